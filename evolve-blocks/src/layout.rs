@@ -1,0 +1,64 @@
+//! Matrices made from other matrices, with no regard to validity.
+
+use crate::matrix::Matrix;
+
+impl Matrix {
+    /// n×n; row i has ones at (i + shift) % n.
+    #[track_caller]
+    pub fn circulant(n: usize, shifts: &[usize]) -> Matrix {
+        let mut g = Matrix::zeros(n, n);
+        for i in 0..n {
+            for shift in shifts {
+                g.set(i, (i + shift) % n, true);
+            }
+        }
+        g
+    }
+
+    /// Side by side, padded with zeros.
+    #[track_caller]
+    pub fn beside(&self, right: &Matrix) -> Matrix {
+        let mut g = self.padded(right.m, self.n + right.n);
+        for i in 0..right.m {
+            g.rows[i] |= right.rows[i].unbounded_shl(self.n as u32);
+        }
+        g.cols[self.n..self.n + right.n].copy_from_slice(&right.cols[..right.n]);
+        g
+    }
+
+    /// Stacked, padded with zeros.
+    #[track_caller]
+    pub fn above(&self, lower: &Matrix) -> Matrix {
+        self.transposed().beside(&lower.transposed()).transposed()
+    }
+
+    /// Rows become columns.
+    pub fn transposed(&self) -> Matrix {
+        Matrix {
+            m: self.n,
+            n: self.m,
+            rows: self.cols,
+            cols: self.rows,
+        }
+    }
+
+    /// Every cell flipped.
+    pub fn complement(&self) -> Matrix {
+        Matrix::from_fn(self.m, self.n, |i, j| !self.get(i, j))
+    }
+
+    /// These rows and columns, in this order.
+    pub fn select(&self, rows: &[usize], cols: &[usize]) -> Matrix {
+        Matrix::from_fn(rows.len(), cols.len(), |i, j| self.get(rows[i], cols[j]))
+    }
+
+    /// With empty lines added until it is at least m×n.
+    #[track_caller]
+    pub(crate) fn padded(&self, m: usize, n: usize) -> Matrix {
+        Matrix {
+            rows: self.rows,
+            cols: self.cols,
+            ..Matrix::zeros(m.max(self.m), n.max(self.n))
+        }
+    }
+}

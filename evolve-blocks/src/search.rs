@@ -1,0 +1,11 @@
+//! Searches: each takes a matrix, and returns a new one.
+
+mod anneal;
+mod budget;
+mod greedy;
+mod orbits;
+mod resize;
+mod restarts;
+mod tabu;
+
+pub use restarts::{best_of, portfolio};

@@ -1,0 +1,189 @@
+//! Simulated annealing, on single cells or on a symmetry's orbits.
+
+use super::budget::Budget;
+use super::orbits::Orbits;
+use crate::kernel::{Board, Cell, Ledger};
+use crate::matrix::Matrix;
+use crate::rng::Rng;
+use crate::symmetry::Symmetry;
+
+/// The energy of one unit of excess, where a one is worth 1.
+const PENALTY: f32 = 1.05;
+/// The same on orbits, where passing through violations helps more.
+const ORBIT_PENALTY: f32 = 0.85;
+/// The final temperature.
+const COLD: f32 = 0.12;
+/// Proposals between changes of temperature.
+const BATCH: u64 = 128;
+
+impl Matrix {
+    /// Anneals single cells; heat 0.15 polishes, 0.25 starts afresh.
+    pub fn anneal(&self, heat: f64, steps: u64, rng: &mut Rng) -> Matrix {
+        let mut ledger = Ledger::new(self);
+        let (m, n) = (ledger.board.g.m as u64, ledger.board.g.n as u64);
+        let mut best = Best::new(&ledger.board, ledger.value());
+        let mut budget = Budget::new(ledger.board.steps, if m * n == 0 { 0 } else { steps });
+        while let Some(used) = budget.used(ledger.board.steps) {
+            let temperature = temperature(heat, used);
+            for _ in 0..BATCH {
+                let random = rng.next_u64();
+                let i = ((random & 0xffff) * m) >> 16;
+                let j = ((random >> 16 & 0xffff) * n) >> 16;
+                let cell = (i as usize, j as usize);
+                let loss_if_set = PENALTY * ledger.cost(cell) as f32 - 1.0;
+                let sign = u32::from(ledger.board.get(cell)) << 31;
+                let loss = f32::from_bits(loss_if_set.to_bits() ^ sign);
+                if loss <= tolerance(temperature, random) {
+                    if ledger.cost(cell) != 1 {
+                        best.offer(&ledger.board, ledger.value());
+                    }
+                    ledger.flip(cell);
+                }
+            }
+            ledger.board.steps += BATCH;
+        }
+        best.offer(&ledger.board, ledger.value());
+        ledger.board.restore(&best.state).settle(rng)
+    }
+
+    /// Anneals whole orbits of cells; heat about 0.4.
+    ///
+    /// It begins with the orbits that this matrix mostly fills. Lines beyond the symmetry's size
+    /// are fixed points, and a matrix smaller than the symmetry grows to fit it.
+    pub fn anneal_under(
+        &self,
+        symmetry: &Symmetry,
+        heat: f64,
+        steps: u64,
+        rng: &mut Rng,
+    ) -> Matrix {
+        let (orbits, start) = Orbits::fit(symmetry, self);
+        let mut board = Board::new(&start);
+        let (mut ones, mut excess) = (start.ones() as i64, board.excess());
+        let mut best = Best::new(&board, ones - excess);
+        // For each orbit, a floor under the excess that flipping it adds, until the next move.
+        let mut floors = vec![i64::MIN; orbits.len()];
+        let mut budget = Budget::new(board.steps, if floors.is_empty() { 0 } else { steps });
+        while let Some(used) = budget.used(board.steps) {
+            let temperature = temperature(heat, used);
+            for _ in 0..BATCH / 4 {
+                let random = rng.next_u64();
+                let index = (((random & 0xffff_ffff) * orbits.len() as u64) >> 32) as usize;
+                let orbit = orbits.get(index);
+                let size = orbit.len() as i64;
+                let gain = if board.get(orbit[0]) { -size } else { size };
+                // The change is judged per cell, so that large and small orbits freeze together.
+                let slack = tolerance(temperature, random) * size as f32;
+                let limit = ((gain as f32 + slack) / ORBIT_PENALTY).floor() as i64;
+                if floors[index] > limit {
+                    continue;
+                }
+                match excess_change(&mut board, orbit, limit, excess == 0) {
+                    change if change > limit => floors[index] = change,
+                    change => {
+                        if change > gain {
+                            best.offer(&board, ones - excess);
+                        }
+                        orbit.iter().for_each(|&cell| board.flip(cell));
+                        (ones, excess) = (ones + gain, excess + change);
+                        floors.fill(i64::MIN);
+                        floors[index] = -change;
+                        board.steps += size as u64 + 4;
+                    }
+                }
+            }
+            board.steps += BATCH / 2;
+        }
+        best.offer(&board, ones - excess);
+        board.restore(&best.state).settle(rng)
+    }
+}
+
+/// How the excess changes if the orbit is flipped: exact up to `limit`, and a floor beyond it.
+///
+/// By symmetry all the orbit's cells now cost the same. Setting some can only raise the cost of
+/// the rest, and clearing some can only lower it, so one cell bounds the whole change.
+#[inline]
+fn excess_change(board: &mut Board, orbit: &[Cell], limit: i64, valid: bool) -> i64 {
+    let size = orbit.len() as i64;
+    let (sign, cap) = match board.get(orbit[0]) {
+        true if valid => return 0,
+        true => (-1, u32::MAX),
+        false => (1, limit as u32),
+    };
+    let first = sign * i64::from(board.cost(orbit[0], cap / size as u32));
+    let mut change = first * size;
+    if sign == -1 && first == 0 {
+        return 0;
+    }
+    let mut flipped = 0;
+    while change <= limit && flipped + 1 < orbit.len() {
+        board.flip(orbit[flipped]);
+        flipped += 1;
+        change += sign * i64::from(board.cost(orbit[flipped], cap)) - first;
+    }
+    orbit[..flipped].iter().for_each(|&cell| board.flip(cell));
+    board.steps += flipped as u64;
+    change
+}
+
+/// Falls from `heat` in such a way that its inverse rises evenly.
+fn temperature(heat: f64, used: f32) -> f32 {
+    let hot = (heat as f32).clamp(0.01, 100.0);
+    1.0 / ((1.0 - used) / hot + used / COLD.min(hot))
+}
+
+/// The largest loss to accept: −temperature · ln u, for u drawn from the top bits of `random`.
+///
+/// A float's bits are a piecewise linear logarithm, which is quick and the same on every machine.
+#[inline(always)]
+fn tolerance(temperature: f32, random: u64) -> f32 {
+    const TOP: f32 = (1u32 << 31) as f32;
+    let drawn = (random >> 33) as i32 as f32;
+    let minus_log2 = (TOP.to_bits() - drawn.to_bits()) as i32 as f32;
+    minus_log2 * (temperature * (std::f32::consts::LN_2 / (1 << 23) as f32))
+}
+
+/// The latest state of the highest value.
+pub(super) struct Best {
+    pub state: Matrix,
+    pub value: i64,
+}
+
+impl Best {
+    pub fn new(board: &Board, value: i64) -> Best {
+        let state = board.g;
+        Best { state, value }
+    }
+
+    #[inline]
+    pub fn offer(&mut self, board: &Board, value: i64) {
+        if value >= self.value {
+            (self.state, self.value) = (board.g, value);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_orbits_change_is_exact_within_the_limit_and_a_floor_beyond_it() {
+        let mut rng = Rng::new(3);
+        for _ in 0..200 {
+            crate::frame::forbid(rng.range(2..7), rng.range(2..7));
+            let (m, n) = (rng.range(6..13), rng.range(6..15));
+            let symmetry = Symmetry::random_group(m, n, 2..13, &mut rng);
+            let noise = Matrix::from_fn(m, n, |_, _| rng.unit() < 0.6);
+            let (orbits, start) = Orbits::fit(&symmetry, &noise);
+            let mut board = Board::new(&start);
+            let (orbit, before) = (orbits.get(rng.below(orbits.len())), board.excess());
+            let limit = rng.below(40) as i64 * if board.get(orbit[0]) { -1 } else { 1 };
+            let claimed = excess_change(&mut board, orbit, limit, before == 0);
+            orbit.iter().for_each(|&cell| board.flip(cell));
+            let change = board.excess() - before;
+            assert!(claimed == change || (limit < claimed && claimed < change));
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! Spending a budget on many short tries.
+
+use super::budget::Budget;
+use crate::frame;
+use crate::kernel::Board;
+use crate::matrix::Matrix;
+use crate::rng::Rng;
+
+/// Repeats a try until the steps are spent; returns the densest valid result.
+pub fn best_of(steps: u64, mut attempt: impl FnMut() -> Matrix) -> Matrix {
+    repeat(steps, &mut attempt)
+}
+
+fn repeat(steps: u64, attempt: &mut dyn FnMut() -> Matrix) -> Matrix {
+    let mut budget = Budget::new(frame::steps(), steps);
+    let mut best = attempt();
+    let mut best_worth = worth(&best);
+    while budget.used(frame::steps()).is_some() {
+        let g = attempt();
+        frame::spend(100);
+        if g.ones() >= best_worth.unwrap_or(0) {
+            let worth = worth(&g);
+            if worth >= best_worth {
+                (best, best_worth) = (g, worth);
+            }
+        }
+    }
+    best
+}
+
+/// The ones of a valid matrix.
+fn worth(g: &Matrix) -> Option<usize> {
+    let mut board = Board::new(g);
+    let ones = board.cells_that_are(true);
+    (ones.iter().all(|&cell| board.is_free(cell))).then_some(ones.len())
+}
+
+/// A way to make a matrix, given the best so far.
+type Tactic<'a> = &'a dyn Fn(Matrix, &mut Rng) -> Matrix;
+
+/// Like best_of over several tactics, each `&|best, rng| matrix`; favours those that pay.
+///
+/// Each tactic's share of the steps follows its recent results: a new best counts most, and a
+/// near miss a little. A result of another size than `start`, or an invalid one, counts for nothing.
+pub fn portfolio(start: Matrix, tactics: &[Tactic], steps: u64, rng: &mut Rng) -> Matrix {
+    const MIN_SHARE: f64 = 1.0;
+    const MEMORY: f64 = 0.95;
+    let mut budget = Budget::new(frame::steps(), steps);
+    let mut best = start.repair(rng);
+    let mut credit = vec![0.0; tactics.len()];
+    let mut spent = vec![0.0_f64; tactics.len()];
+    while budget.used(frame::steps()).is_some() {
+        let Some(next) = (0..tactics.len()).min_by(|&a, &b| spent[a].total_cmp(&spent[b])) else {
+            break;
+        };
+        let before = frame::steps();
+        let g = tactics[next](best, rng);
+        let fits = (g.m, g.n) == (best.m, best.n);
+        let ones = worth(&g).filter(|_| fits);
+        credit[next] *= MEMORY;
+        match ones.map(|ones| ones as i64 - best.ones() as i64) {
+            Some(1..) => credit[next] += 1.0,
+            // A tie can be the best matrix handed back, so it earns no more than a near miss.
+            Some(-1..=0) => credit[next] += 0.05,
+            _ => {}
+        }
+        if ones >= Some(best.ones()) {
+            best = g;
+        }
+        spent[next] += (frame::steps() - before + 1) as f64 / (MIN_SHARE + credit[next]);
+    }
+    best
+}

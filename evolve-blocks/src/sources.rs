@@ -1,0 +1,50 @@
+//! This crate as text: the runner compiles it for the user's CPU and copies it into exports.
+
+macro_rules! files {
+    ($($path:literal),* $(,)?) => { &[$(($path, include_str!($path))),*] };
+}
+
+macro_rules! blocks {
+    ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../stock/", $name, ".rs")))),*] };
+}
+
+/// Each file of the DSL, by its path under `src/`.
+pub const FILES: &[(&str, &str)] = files![
+    "lib.rs",
+    "combinatorics.rs",
+    "designs.rs",
+    "field.rs",
+    "frame.rs",
+    "kernel.rs",
+    "kernel/board.rs",
+    "kernel/ledger.rs",
+    "kernel/popcount.rs",
+    "layout.rs",
+    "matrix.rs",
+    "rng.rs",
+    "search.rs",
+    "search/anneal.rs",
+    "search/budget.rs",
+    "search/greedy.rs",
+    "search/orbits.rs",
+    "search/resize.rs",
+    "search/restarts.rs",
+    "search/tabu.rs",
+    "symmetry.rs",
+    "symmetry/automorphism.rs",
+    "symmetry/group.rs",
+];
+
+/// Each stock block, by name. Its first line says what it does.
+pub const STOCK: &[(&str, &str)] = blocks![
+    "diagonal",
+    "circulants",
+    "residues",
+    "rip-up",
+    "anneal",
+    "tabu",
+    "groups",
+    "geometries",
+    "transfer",
+    "universal",
+];

@@ -1,0 +1,86 @@
+//! The two ways to fail: the block's fault, and the machine's.
+
+use std::io;
+use std::path::PathBuf;
+
+/// Why a block gave no matrices.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct Fault {
+    /// What went wrong.
+    pub kind: FaultKind,
+    /// The details, with line numbers that count from the top of the block.
+    pub message: String,
+}
+
+/// The kinds of [`Fault`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FaultKind {
+    /// It broke a rule for blocks, and was not compiled.
+    Rejected,
+    /// It is not valid Rust.
+    CompileError,
+    /// It panicked.
+    Panic,
+    /// Building or running it took too long.
+    Timeout,
+    /// Building or running it took too much memory.
+    OutOfMemory,
+    /// Its process ended in some other way without a result.
+    Crash,
+    /// A matrix was not M×N.
+    WrongShape,
+}
+
+impl FaultKind {
+    pub(crate) fn because(self, message: impl Into<String>) -> Fault {
+        Fault {
+            kind: self,
+            message: message.into(),
+        }
+    }
+}
+
+/// A failure that is not the block's doing.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The compiler or linker is missing or unfit. The text names the cure.
+    #[error("{0}")]
+    Toolchain(String),
+    /// The kernel lacks Landlock or seccomp.
+    #[error(
+        "this kernel cannot confine candidates ({0}). That needs Landlock (Linux 5.13) and \
+         seccomp. To run untrusted code with your own access to files and the network, pass \
+         --unconfined"
+    )]
+    CannotConfine(String),
+    /// A child process could not be set up.
+    #[error("cannot start a candidate: {0}")]
+    Child(String),
+    /// A file or process operation failed.
+    #[error("{}: {cause}", path.display())]
+    Io {
+        /// The file, folder or program.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// The caller cancelled the work.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+/// Names the path in an I/O error.
+pub(crate) trait At<T> {
+    fn at(self, path: impl Into<PathBuf>) -> Result<T, Error>;
+}
+
+impl<T, E: Into<io::Error>> At<T> for Result<T, E> {
+    fn at(self, path: impl Into<PathBuf>) -> Result<T, Error> {
+        self.map_err(|cause| Error::Io {
+            path: path.into(),
+            cause: cause.into(),
+        })
+    }
+}

@@ -1,0 +1,327 @@
+//! Building and running candidates.
+
+use std::ffi::OsString;
+use std::fs;
+use std::os::unix::process::ExitStatusExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use crate::block::Block;
+use crate::cache;
+use crate::case::Case;
+use crate::diagnostics;
+use crate::error::{At, Error, Fault, FaultKind};
+use crate::kit::{Candidate, Crate, Inputs, Kit};
+use crate::loader::{self, Construction};
+use crate::process::{Cancel, Finished, supervise};
+use crate::sandbox::{Confinement, READY, Role, Task};
+use crate::scratch::Scratch;
+use crate::toolchain::Toolchain;
+
+/// This program, even if its file has been replaced since it started.
+const HOST: &str = "/proc/self/exe";
+const COMPILER_MEMORY: u64 = 4 << 30;
+const DSL_BUILD_TIME: Duration = Duration::from_secs(600);
+const DSL_LIBRARY: &str = "libevolve_blocks.rlib";
+const NATIVE: &str = "-Ctarget-cpu=native";
+const DSL_FLAGS: &[&str] = &[
+    "evolve-blocks/src/lib.rs",
+    "--crate-name=evolve_blocks",
+    "--crate-type=rlib",
+    "--edition=2024",
+    "-Copt-level=3",
+    "-Ccodegen-units=1",
+    "-Cembed-bitcode=no",
+];
+const BLOCK_FLAGS: &[&str] = &[
+    "--edition=2021",
+    "-Copt-level=2",
+    "-Ccodegen-units=1",
+    "-Cstrip=symbols",
+];
+
+/// What one candidate may use.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Time to compile.
+    pub build_time: Duration,
+    /// Time to run. The DSL's searches stop a little earlier, and return their best.
+    pub run_time: Duration,
+    /// Address space while running.
+    pub memory_bytes: u64,
+}
+
+impl Limits {
+    /// The limits that go with a time to run.
+    pub fn new(run_time: Duration) -> Limits {
+        Limits {
+            build_time: run_time.clamp(Duration::from_secs(10), Duration::from_secs(60)),
+            run_time,
+            memory_bytes: 1 << 30,
+        }
+    }
+
+    fn search_time(self) -> Duration {
+        let margin = (self.run_time / 10).max(Duration::from_millis(150));
+        self.run_time - margin.min(self.run_time / 2)
+    }
+}
+
+/// One build and run of a candidate.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Trial {
+    /// The matrices, or why there are none.
+    pub result: Result<Construction, Fault>,
+    /// Time spent compiling.
+    pub build_time: Duration,
+    /// Time spent running.
+    pub run_time: Duration,
+}
+
+/// Builds and runs candidates. Its methods block, and many threads may call them at once.
+pub struct Runner {
+    toolchain: Toolchain,
+    confinement: Confinement,
+    kit: Kit,
+    scratch: Scratch,
+}
+
+impl Runner {
+    /// Checks the toolchain and the kernel, and compiles the DSL unless it is cached.
+    pub fn new(confinement: Confinement, cancel: &Cancel) -> Result<Runner, Error> {
+        let runner = Runner {
+            toolchain: Toolchain::find()?,
+            confinement,
+            kit: Kit::current(),
+            scratch: Scratch::new()?,
+        };
+        runner.probe(cancel)?;
+        runner.provide_dsl(cancel)?;
+        Ok(runner)
+    }
+
+    /// The DSL and frame that it builds with.
+    pub fn kit(&self) -> &Kit {
+        &self.kit
+    }
+
+    /// Builds a block as a cdylib, and calls it in a confined child.
+    pub fn trial(
+        &self,
+        case: Case,
+        block: &Block,
+        inputs: &Inputs,
+        limits: Limits,
+        cancel: &Cancel,
+    ) -> Result<Trial, Error> {
+        let started = Instant::now();
+        let folder = self.scratch.subfolder()?;
+        let folder = folder.path();
+        let candidate = Candidate {
+            case,
+            block: block.text(),
+            inputs,
+            cutoff: None,
+        };
+        self.kit.candidate_sources(candidate).write(folder)?;
+        let dsl = self.scratch.path().join(DSL_LIBRARY);
+        let mut rustc = self.rustc(folder, limits.build_time);
+        rustc.args([
+            "src/lib.rs",
+            "--crate-type=cdylib",
+            "-o",
+            "candidate.so",
+            NATIVE,
+        ]);
+        rustc
+            .args(BLOCK_FLAGS)
+            .arg(joined("--extern=evolve_blocks=", &dsl));
+        let built = self.compile(rustc, limits.build_time, cancel)?;
+        let build_time = started.elapsed();
+
+        let mut run_time = Duration::ZERO;
+        let result = match built {
+            Err(fault) => Err(fault),
+            Ok(()) => {
+                let millis = limits.search_time().as_millis() as u64;
+                let library = folder.join("candidate.so");
+                let child = self.run(Role::Load { millis }, &library, limits, cancel)?;
+                run_time = child.elapsed;
+                loader::interpret(&child, case, limits, self.kit.lines_above_block())
+            }
+        };
+        Ok(Trial {
+            result,
+            build_time,
+            run_time,
+        })
+    }
+
+    /// Builds a standalone crate for any CPU of this architecture, and copies its binary out.
+    pub fn build_standalone(
+        &self,
+        files: &Crate,
+        binary: &Path,
+        cancel: &Cancel,
+    ) -> Result<Result<(), Fault>, Error> {
+        let folder = self.scratch.subfolder()?;
+        let folder = folder.path();
+        files.write(folder)?;
+        self.build_dsl(folder, &[], cancel)?;
+        let mut rustc = self.rustc(folder, DSL_BUILD_TIME);
+        rustc
+            .args(["src/main.rs", "-o", "generator"])
+            .args(BLOCK_FLAGS);
+        rustc.arg(format!("--extern=evolve_blocks={DSL_LIBRARY}"));
+        let built = self.compile(rustc, DSL_BUILD_TIME, cancel)?;
+        if built.is_ok() {
+            fs::copy(folder.join("generator"), binary).at(binary)?;
+        }
+        Ok(built)
+    }
+
+    /// Runs a standalone binary as confined as a candidate, and returns what it printed.
+    pub fn run_standalone(
+        &self,
+        binary: &Path,
+        limits: Limits,
+        cancel: &Cancel,
+    ) -> Result<Result<String, Fault>, Error> {
+        let binary = std::path::absolute(binary).at(binary)?;
+        let child = self.run(Role::Execute, &binary, limits, cancel)?;
+        Ok(match child.status.and_then(|status| status.code()) {
+            Some(0 | 1) => Ok(child.stdout),
+            _ => Err(loader::failure(&child, limits)),
+        })
+    }
+
+    fn probe(&self, cancel: &Cancel) -> Result<(), Error> {
+        let limits = Limits::new(Duration::from_secs(60));
+        match self.run(Role::Probe, Path::new("/dev/null"), limits, cancel) {
+            Err(Error::Child(cause)) if self.confinement == Confinement::Required => {
+                Err(Error::CannotConfine(cause))
+            }
+            other => other.map(drop),
+        }
+    }
+
+    /// Puts the compiled DSL in the scratch folder, where clearing the cache cannot disturb a run.
+    fn provide_dsl(&self, cancel: &Cancel) -> Result<(), Error> {
+        let dependencies = [
+            &self.toolchain.identity,
+            &self.kit.digest(),
+            &DSL_FLAGS.concat(),
+        ];
+        let entry = cache::Entry::named(&dependencies.map(String::as_str).concat());
+        let bytes = match entry.read() {
+            Some(bytes) => bytes,
+            None => {
+                let folder = self.scratch.subfolder()?;
+                self.kit.dsl().write(folder.path())?;
+                let library = self.build_dsl(folder.path(), &[NATIVE], cancel)?;
+                let bytes = fs::read(&library).at(&library)?;
+                // Without a cache, the next start is only slower.
+                let _ = entry.write(&bytes);
+                bytes
+            }
+        };
+        let library = self.scratch.path().join(DSL_LIBRARY);
+        fs::write(&library, bytes).at(&library)
+    }
+
+    fn build_dsl(&self, folder: &Path, flags: &[&str], cancel: &Cancel) -> Result<PathBuf, Error> {
+        let mut rustc = self.rustc(folder, DSL_BUILD_TIME);
+        rustc.args(DSL_FLAGS).args(flags);
+        self.compile(rustc, DSL_BUILD_TIME, cancel)?
+            .map_err(|fault| Error::Toolchain(format!("rustc cannot compile the DSL: {fault}")))?;
+        Ok(folder.join(DSL_LIBRARY))
+    }
+
+    /// The confined compiler, working in `folder`.
+    fn rustc(&self, folder: &Path, timeout: Duration) -> Command {
+        let mut readable = self.toolchain.homes.clone();
+        readable.push(Path::new("..").join(DSL_LIBRARY));
+        let task = Task {
+            role: Role::Compile { readable },
+            confinement: self.confinement,
+            memory_bytes: COMPILER_MEMORY,
+            // Ends a linker that is orphaned when the harness is killed.
+            cpu_seconds: 4 * timeout.as_secs(),
+        };
+        let mut command = task.command(Path::new(HOST), folder, &self.toolchain.rustc);
+        command
+            .env("PATH", &self.toolchain.search_path)
+            .env("TMPDIR", folder);
+        command.arg("--error-format=json");
+        command.arg(joined("-Clinker=", &self.toolchain.linker));
+        command
+    }
+
+    fn compile(
+        &self,
+        rustc: Command,
+        timeout: Duration,
+        cancel: &Cancel,
+    ) -> Result<Result<(), Fault>, Error> {
+        let child = ready(supervise(rustc, timeout, cancel)?)?;
+        if child.succeeded() {
+            return Ok(Ok(()));
+        }
+        self.scratch.check_room()?;
+        let errors = diagnostics::describe(&child.stderr, self.kit.lines_above_block());
+        let starved = ["memory allocation of", "out of memory"].map(|w| child.stderr.contains(w));
+        Ok(Err(match (child.status, errors) {
+            (None, _) => FaultKind::Timeout.because(format!("still compiling after {timeout:?}")),
+            (_, Some(errors)) => FaultKind::CompileError.because(errors),
+            _ if starved.contains(&true) => {
+                FaultKind::OutOfMemory.because("the compiler ran out of memory")
+            }
+            (Some(status), None) if status.signal().is_some() || status.code() == Some(101) => {
+                FaultKind::CompileError.because(format!("the compiler gave up ({status})"))
+            }
+            (Some(status), None) => {
+                let said = child.stderr.trim();
+                return Err(Error::Toolchain(format!(
+                    "rustc failed ({status}): {said:.1000}"
+                )));
+            }
+        }))
+    }
+
+    fn run(
+        &self,
+        role: Role,
+        target: &Path,
+        limits: Limits,
+        cancel: &Cancel,
+    ) -> Result<Finished, Error> {
+        let task = Task {
+            role,
+            confinement: self.confinement,
+            memory_bytes: limits.memory_bytes,
+            cpu_seconds: limits.run_time.as_secs() + 5,
+        };
+        let command = task.command(Path::new(HOST), Path::new("/"), target);
+        ready(supervise(command, limits.run_time, cancel)?)
+    }
+}
+
+/// Fails if the child ended before it had set itself up.
+fn ready(child: Finished) -> Result<Finished, Error> {
+    match child.status {
+        Some(status) if child.channel.first() != Some(&READY) => Err(Error::Child(format!(
+            "{:.500}; {status}",
+            child.stderr.trim()
+        ))),
+        _ => Ok(child),
+    }
+}
+
+fn joined(flag: &str, path: &Path) -> OsString {
+    let mut argument = OsString::from(flag);
+    argument.push(path);
+    argument
+}

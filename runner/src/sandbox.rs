@@ -1,0 +1,135 @@
+//! Children that confine themselves.
+//!
+//! The runner starts the current program again with a [`Task`]. That fresh, single-threaded
+//! process sets its own limits, and only then loads a candidate or becomes the compiler.
+
+mod files;
+mod syscalls;
+
+use std::convert::Infallible;
+use std::error::Error;
+use std::ffi::OsString;
+use std::io::Write;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{self, Command, Stdio};
+
+use rustix::process::{self as unix, Resource, Rlimit, Signal};
+use serde::{Deserialize, Serialize};
+
+use crate::loader;
+
+const CHILD_FLAG: &str = "--evolve-runner-child";
+
+/// The first byte on the channel. Whatever goes wrong before it is not the candidate's fault.
+pub(crate) const READY: u8 = b'R';
+
+/// Whether children are confined by Landlock and seccomp. Limits on resources apply either way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Confinement {
+    /// Refuse to work on a kernel that cannot.
+    Required,
+    /// Candidates get the user's own access.
+    Off,
+}
+
+/// A child's orders.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Task {
+    pub role: Role,
+    pub confinement: Confinement,
+    pub memory_bytes: u64,
+    pub cpu_seconds: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Role {
+    /// Only finds out whether the kernel can confine.
+    Probe,
+    /// Becomes the compiler, which reads these paths and writes only its working folder.
+    Compile { readable: Vec<PathBuf> },
+    /// Loads a candidate's library, whose searches stop after `millis`.
+    Load { millis: u64 },
+    /// Becomes an exported generator.
+    Execute,
+}
+
+impl Task {
+    /// The command for a child that works on `target` in `folder`, with an empty environment.
+    pub fn command(&self, host: &Path, folder: &Path, target: &Path) -> Command {
+        let orders = serde_json::to_string(self).expect("the toolchain's paths are UTF-8");
+        let mut command = Command::new(host);
+        command.args([CHILD_FLAG, &process::id().to_string(), &orders]);
+        command.arg(target).env_clear().current_dir(folder);
+        command
+    }
+}
+
+/// If the runner started this process, does its task and exits. Call it first in `main`.
+pub fn serve_if_child() {
+    let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
+    if let [flag, parent, task, target, rest @ ..] = &arguments[..]
+        && flag == CHILD_FLAG
+    {
+        let Err(error) = serve(parent, task, Path::new(target), rest);
+        eprintln!("{error}");
+        process::exit(1);
+    }
+}
+
+fn serve(
+    parent: &OsString,
+    task: &OsString,
+    target: &Path,
+    arguments: &[OsString],
+) -> Result<Infallible, Box<dyn Error>> {
+    let task: Task = serde_json::from_slice(task.as_encoded_bytes())?;
+    unix::set_parent_process_death_signal(Some(Signal::KILL))?;
+    if *parent != *std::os::unix::process::parent_id().to_string() {
+        return Err("the parent has gone".into());
+    }
+    limit_resources(&task)?;
+    let mut channel = loader::channel()?;
+    if task.confinement == Confinement::Required {
+        files::confine(&task.role, target)?;
+        syscalls::confine(&task.role)?;
+    }
+    channel.write_all(&[READY])?;
+    match task.role {
+        Role::Probe => process::exit(0),
+        Role::Load { millis } => {
+            channel.write_all(&loader::call(target, millis)?)?;
+            // SAFETY: `_exit` has no preconditions. It skips the candidate's exit handlers.
+            unsafe { libc::_exit(0) }
+        }
+        Role::Compile { .. } | Role::Execute => {
+            let mut command = Command::new(target);
+            Err(command
+                .args(arguments)
+                .stdin(Stdio::inherit())
+                .exec()
+                .into())
+        }
+    }
+}
+
+fn limit_resources(task: &Task) -> rustix::io::Result<()> {
+    // The compiler's threads reserve far more address space than they use.
+    let (memory, file_bytes) = match task.role {
+        Role::Compile { .. } => (Resource::Data, 256 << 20),
+        _ => (Resource::As, 0),
+    };
+    for (resource, wanted) in [
+        (memory, task.memory_bytes),
+        (Resource::Fsize, file_bytes),
+        (Resource::Cpu, task.cpu_seconds),
+        (Resource::Stack, 8 << 20),
+        (Resource::Core, 0),
+    ] {
+        let ceiling = unix::getrlimit(resource).maximum;
+        let current = Some(ceiling.map_or(wanted, |ceiling| ceiling.min(wanted)));
+        let maximum = current;
+        unix::setrlimit(resource, Rlimit { current, maximum })?;
+    }
+    Ok(())
+}

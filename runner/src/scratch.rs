@@ -1,0 +1,72 @@
+//! A process's temporary folder. If the process is killed, the next one clears it away.
+
+use std::fs::{self, File};
+use std::io;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+use std::time::Duration;
+
+use tempfile::TempDir;
+
+use crate::error::{At, Error};
+
+const PREFIX: &str = "evolve-scratch-";
+/// Locked for as long as the folder's owner lives.
+const LOCK: &str = "lock";
+
+pub(crate) struct Scratch {
+    folder: TempDir,
+    _lock: File,
+}
+
+impl Scratch {
+    pub fn new() -> Result<Scratch, Error> {
+        let temp = std::path::absolute(std::env::temp_dir()).at(std::env::temp_dir())?;
+        for entry in fs::read_dir(&temp).at(&temp)?.flatten() {
+            let ours = entry.file_name().to_string_lossy().starts_with(PREFIX);
+            if ours && is_abandoned(&entry).unwrap_or(false) {
+                let _ = fs::remove_dir_all(entry.path());
+            }
+        }
+        let folder = tempfile::Builder::new()
+            .prefix(PREFIX)
+            .tempdir_in(&temp)
+            .at(&temp)?;
+        // Locked before it gets its name, so that nobody sees it unlocked.
+        let lock = tempfile::NamedTempFile::new_in(&folder).at(folder.path())?;
+        lock.as_file().lock().at(lock.path())?;
+        let _lock = lock.persist(folder.path().join(LOCK)).at(folder.path())?;
+        Ok(Scratch { folder, _lock })
+    }
+
+    pub fn path(&self) -> &Path {
+        self.folder.path()
+    }
+
+    /// A folder for one build.
+    pub fn subfolder(&self) -> Result<TempDir, Error> {
+        TempDir::new_in(self.path()).at(self.path())
+    }
+
+    /// Fails when there is too little room to blame a failed build on the block.
+    pub fn check_room(&self) -> Result<(), Error> {
+        let disk = rustix::fs::statvfs(self.path()).at(self.path())?;
+        match disk.f_blocks > 0 && disk.f_bavail * disk.f_frsize < 16 << 20 {
+            true => Err(rustix::io::Errno::NOSPC).at(self.path()),
+            false => Ok(()),
+        }
+    }
+}
+
+fn is_abandoned(entry: &fs::DirEntry) -> io::Result<bool> {
+    let metadata = entry.metadata()?;
+    if metadata.uid() != rustix::process::geteuid().as_raw() {
+        return Ok(false);
+    }
+    Ok(
+        match File::options().write(true).open(entry.path().join(LOCK)) {
+            Ok(lock) => lock.try_lock().is_ok(),
+            Err(_) => metadata.modified()?.elapsed().unwrap_or_default() > Duration::from_secs(60),
+        },
+    )
+}

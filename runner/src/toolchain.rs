@@ -1,0 +1,117 @@
+//! Finding the compiler and the linker.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::error::Error;
+
+/// The DSL's own minimum.
+const OLDEST: &str = env!("CARGO_PKG_RUST_VERSION");
+
+pub(crate) struct Toolchain {
+    /// The real compiler, not rustup's proxy, which would need the user's environment.
+    pub rustc: PathBuf,
+    pub linker: PathBuf,
+    /// Where the linker looks for its own tools.
+    pub search_path: OsString,
+    /// The folders that the two are installed in.
+    pub homes: Vec<PathBuf>,
+    /// The compiler's version and this CPU's features.
+    pub identity: String,
+}
+
+impl Toolchain {
+    pub fn find() -> Result<Toolchain, Error> {
+        let named = std::env::var_os("RUSTC").unwrap_or_else(|| "rustc".into());
+        let named = which::which(&named).map_err(|_| {
+            Error::Toolchain(format!(
+                "`{}` was not found, and every candidate is compiled with it. Install Rust from \
+                 https://rustup.rs, or set RUSTC to the compiler's path",
+                named.display()
+            ))
+        })?;
+        let version = ask(&named, &["-vV"])?;
+        check_version(&version)?;
+        let facts = ask(
+            &named,
+            &["--print=sysroot", "--print=cfg", "-Ctarget-cpu=native"],
+        )?;
+        let (sysroot, features) = facts.split_once('\n').unwrap_or_default();
+        let own = Path::new(sysroot).join("bin/rustc");
+
+        let linker = ["cc", "gcc", "clang"]
+            .iter()
+            .find_map(|name| which::which(name).ok());
+        let linker = linker.ok_or_else(|| {
+            Error::Toolchain(
+                "no linker was found: rustc needs `cc`, `gcc` or `clang` on the PATH. Install a C \
+                 compiler, such as Debian's build-essential or Fedora's gcc"
+                    .to_owned(),
+            )
+        })?;
+        let folders = linker
+            .parent()
+            .into_iter()
+            .chain(["/usr/bin", "/bin"].map(Path::new));
+        let real_linker = linker.canonicalize().unwrap_or_else(|_| linker.clone());
+        Ok(Toolchain {
+            rustc: if own.is_file() { own } else { named },
+            search_path: std::env::join_paths(folders).unwrap_or_default(),
+            homes: [
+                Some(sysroot.into()),
+                installation(&real_linker),
+                Some(real_linker),
+            ]
+            .into_iter()
+            .flatten()
+            .filter(|path| path.to_str().is_some())
+            .collect(),
+            linker,
+            identity: version + features,
+        })
+    }
+}
+
+/// The prefix above a program's `bin`, unless that would take in the user's own files.
+fn installation(program: &Path) -> Option<PathBuf> {
+    let prefix = program.parent()?.parent()?;
+    let too_wide = dirs::home_dir().is_some_and(|home| home.starts_with(prefix));
+    (!too_wide).then(|| prefix.to_owned())
+}
+
+fn ask(rustc: &Path, arguments: &[&str]) -> Result<String, Error> {
+    // Away from the working folder, where a rust-toolchain.toml may name another compiler.
+    let output = Command::new(rustc)
+        .args(arguments)
+        .current_dir("/")
+        .output();
+    let complaint = match output {
+        Ok(output) if output.status.success() => {
+            return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
+        }
+        Ok(output) => String::from_utf8_lossy(&output.stderr).into_owned(),
+        Err(error) => error.to_string(),
+    };
+    Err(Error::Toolchain(format!(
+        "{} does not work; `rustup default stable` may mend it. It said: {}",
+        rustc.display(),
+        complaint.trim()
+    )))
+}
+
+fn check_version(description: &str) -> Result<(), Error> {
+    let numbers = |version: &str| -> Vec<u32> {
+        version
+            .split('.')
+            .map_while(|part| part.parse().ok())
+            .collect()
+    };
+    let found = description.split_whitespace().nth(1).unwrap_or("unknown");
+    if numbers(found) < numbers(OLDEST) {
+        return Err(Error::Toolchain(format!(
+            "rustc {found} is too old: candidates need {OLDEST} or later. Run `rustup update`"
+        )));
+    }
+    Ok(())
+}
