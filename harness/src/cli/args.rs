@@ -1,0 +1,169 @@
+//! The commands, with their examples. Each command's own flags stand beside its code.
+
+use std::ffi::OsString;
+
+use clap::{Parser, Subcommand};
+
+use super::cases::CaseArgs;
+use super::{cluster, eval, export, inspect, run, sweep, table, verify};
+
+/// Finds lower bounds on Zarankiewicz numbers by evolving Rust programs
+///
+/// Z(m,n,s,t) is the most ones in an m×n 0/1 matrix with no all-ones submatrix of s rows and t
+/// columns. With no command, `run` is meant.
+#[derive(Parser)]
+#[command(
+    name = "evolve",
+    version,
+    max_term_width = 100,
+    after_help = "Examples:
+  evolve --lang rust --case 11x22
+  evolve sweep --cases 8-16x16-23 --time 5m --out table
+  evolve verify matrix.csv
+
+Exit status: 0 done, 1 a negative verdict, 2 bad usage or input, 3 the environment failed, 130 interrupted."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print the result as JSON
+    #[arg(long, global = true, help_heading = "General")]
+    pub json: bool,
+    /// Run candidates without Landlock and seccomp, on a kernel that lacks them
+    #[arg(long, global = true, help_heading = "General")]
+    pub unconfined: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Evolve blocks for one case
+    #[command(after_help = "Examples:
+  evolve --lang rust --case 11x22
+  evolve --case 20x24 --forbid 3x4 --time 2m
+  evolve --case 12x22 --model anthropic/claude-sonnet-5.5 --budget 2
+  evolve --case 12x22 --provider ollama --model qwen2.5-coder:7b
+  evolve --case 11x21 --preset paper")]
+    Run(run::RunArgs),
+    /// Continue a run. Limits are totals for the whole run
+    #[command(after_help = "Examples:
+  evolve resume runs/11x22-1
+  evolve resume runs/11x22-1 --iterations 500 --budget 10")]
+    Resume(run::ResumeArgs),
+    /// Evolve blocks for many cases, which share their finds
+    #[command(after_help = "Examples:
+  evolve sweep --cases 8-16x16-23 --time 5m --out table
+  evolve sweep --cases 20x20,21x21 --forbid 4x4 --out squares
+  evolve sweep --cases 17-30x17-30 --time 2h --out big --slurm 16 --partition main --jobs 4")]
+    Sweep(sweep::SweepArgs),
+    /// One task of a sweep on Slurm
+    #[command(hide = true)]
+    SweepTask(cluster::TaskArgs),
+    /// Print a sweep's results beside the published bounds
+    #[command(after_help = "Examples:
+  evolve table big
+  evolve table big --format latex
+  evolve table big --format matrices --new > new-bounds.txt")]
+    Table(table::TableArgs),
+    /// Build, run and score one block
+    #[command(after_help = "Examples:
+  evolve eval universal --case 16x16
+  evolve eval block.rs --case 11x22 --incumbent 120 --json")]
+    Eval(eval::EvalArgs),
+    /// List the stock blocks, or print one
+    #[command(after_help = "Examples:
+  evolve blocks
+  evolve blocks universal > block.rs")]
+    Blocks(eval::BlocksArgs),
+    /// Print the first prompt that a model would be sent
+    #[command(after_help = "Examples:
+  evolve prompt --case 11x22
+  evolve prompt --case 11x22 --preset paper")]
+    Prompt(eval::PromptArgs),
+    /// List a run's attempts
+    #[command(after_help = "Examples:
+  evolve list runs/11x22-1 --sort ones --limit 10
+  evolve list runs/11x22-1 --outcome compile-error")]
+    List(inspect::ListArgs),
+    /// Show one attempt: its block, diff, lineage, matrices, prompts and replies
+    #[command(after_help = "Examples:
+  evolve show runs/11x22-1
+  evolve show table/cells/12x22 7")]
+    Show(inspect::AttemptArgs),
+    /// Write report.html for a run or a sweep
+    #[command(after_help = "Examples:
+  evolve report runs/11x22-1")]
+    Report(export::ReportArgs),
+    /// Write any attempt's crate, ready for `cargo build`
+    #[command(after_help = "Examples:
+  evolve inspect runs/11x22-1 7 --out attempt-7")]
+    Inspect(export::InspectArgs),
+    /// Write a standalone generator and build it, or write its matrix
+    #[command(after_help = "Examples:
+  evolve export runs/11x22-1 --out z-11-22
+  evolve export runs/11x22-1 --format latex
+  evolve export runs/11x22-1 --format npy --out best.npy")]
+    Export(export::ExportArgs),
+    /// Check anyone's matrices
+    #[command(after_help = "Examples:
+  evolve verify matrix.csv witness.npy
+  evolve verify --forbid 4x4 - < matrix.txt")]
+    Verify(verify::VerifyArgs),
+    /// Bring matrices into a records folder as starting points, marked as imported
+    #[command(after_help = "Examples:
+  evolve import theirs/*.txt --records records
+  evolve --case 23x24 --records records")]
+    Import(verify::ImportArgs),
+    /// Print the known bounds on a case, with their sources
+    #[command(after_help = "Examples:
+  evolve bounds --case 11x22
+  evolve bounds --case 13x15 --forbid 3x4")]
+    Bounds(CaseArgs),
+    /// Print a commented evolve.toml
+    #[command(after_help = "Examples:
+  evolve config > evolve.toml")]
+    Config,
+    /// Print a completion script for a shell
+    #[command(after_help = "Examples:
+  evolve completions bash > ~/.local/share/bash-completion/completions/evolve")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Puts in `run` when the arguments start with one of its flags.
+pub fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let is_global = |argument: &&OsString| *argument == "--json" || *argument == "--unconfined";
+    let first = arguments
+        .iter()
+        .skip(1)
+        .find(|argument| !is_global(argument));
+    let first = first
+        .and_then(|argument| argument.to_str())
+        .unwrap_or_default();
+    if first.starts_with('-') && !["-h", "--help", "-V", "--version"].contains(&first) {
+        arguments.insert(1, "run".into());
+    }
+    arguments
+}
+
+#[test]
+fn every_command_has_examples_and_they_parse() {
+    let cli = <Cli as clap::CommandFactory>::command();
+    for command in cli
+        .get_subcommands()
+        .filter(|command| !command.is_hide_set())
+    {
+        let help = command
+            .get_after_help()
+            .expect(command.get_name())
+            .to_string();
+        for example in help.lines().skip(1) {
+            let words = example
+                .split_whitespace()
+                .take_while(|word| !["<", ">"].contains(word));
+            let parsed = Cli::try_parse_from(with_command(words.map(Into::into).collect()));
+            assert!(parsed.is_ok(), "{example}");
+        }
+    }
+}

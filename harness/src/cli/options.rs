@@ -1,0 +1,182 @@
+//! The flags that `run`, `resume` and `sweep` share, and how they merge with `evolve.toml`.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use super::terminal::note;
+use crate::error::{Error, Result};
+use crate::llm::Provider;
+use crate::mutator::BUILTIN;
+use crate::settings::config::{self, Layer, ModelEntry, Span};
+use crate::settings::{Mix, PAPER_NOTICE, Preset, Settings};
+
+#[derive(Default, clap::Args)]
+pub struct Options {
+    /// The language of the blocks
+    #[arg(long, value_parser = only_rust, value_name = "rust")]
+    lang: Option<String>,
+    /// Seeds every random choice; with --jobs 1 and no model, it repeats a run [default: random]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Candidates to build and run at once [default: the cores]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// A folder of best matrices, shared with other runs; blocks read it through `neighbours()`
+    #[arg(long, value_name = "DIR")]
+    records: Option<PathBuf>,
+    /// Settings from a file [default: evolve.toml, if there is one]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+
+    /// Stop after this many iterations; in a sweep, for each cell
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    iterations: Option<u64>,
+    /// Stop after this long, like 90s or 2h
+    #[arg(long, help_heading = "Limits")]
+    time: Option<Span>,
+    /// How long one candidate may run [default: 25s]
+    #[arg(long, value_name = "TIME", help_heading = "Limits")]
+    timeout: Option<Span>,
+    /// The most dollars to spend, counting calls in flight [default: 5, or 30 for the paper]
+    #[arg(long, value_name = "USD", help_heading = "Limits", value_parser = dollars)]
+    budget: Option<f64>,
+
+    /// A model to mutate with; repeat it for a mix. `builtin` is the built-in mutator
+    #[arg(long, value_name = "NAME[=WEIGHT]", help_heading = "Models")]
+    model: Vec<ModelEntry>,
+    /// Who serves the models [default: openrouter]
+    #[arg(long, help_heading = "Models")]
+    provider: Option<Provider>,
+    /// Any OpenAI-compatible server; its key comes from EVOLVE_API_KEY
+    #[arg(long, value_name = "URL", help_heading = "Models")]
+    api_base: Option<String>,
+    /// Follow a published protocol, with its models
+    #[arg(long, help_heading = "Models")]
+    preset: Option<Preset>,
+    /// Requests in flight at once [default: 8; 4 for --api-base; 1 for ollama]
+    #[arg(long, value_name = "N", help_heading = "Models")]
+    requests: Option<NonZeroUsize>,
+    /// Use the built-in mutator, whatever models are named
+    #[arg(long, help_heading = "Models")]
+    offline: bool,
+}
+
+fn only_rust(text: &str) -> Result<String, &'static str> {
+    (text.eq_ignore_ascii_case("rust").then(|| text.to_owned()))
+        .ok_or("blocks are written in `rust`, and no other language is supported")
+}
+
+fn dollars(text: &str) -> Result<f64, &'static str> {
+    text.trim_start_matches('$')
+        .parse()
+        .map_err(|_| "expected a number of dollars, like 2.50")
+}
+
+/// Settings, and the one option that belongs to the machine and not the run.
+pub struct Resolved {
+    pub settings: Settings,
+    pub jobs: Option<usize>,
+}
+
+impl Options {
+    /// For a new run: the defaults, then the file, then `EVOLVE_MODEL`, then the flags.
+    pub fn for_new(&self, settings: Settings) -> Result<Resolved> {
+        let default = Path::new("evolve.toml");
+        let file = self
+            .config
+            .as_deref()
+            .or(default.is_file().then_some(default));
+        let mut layers = Vec::from_iter(file.map(Layer::read).transpose()?);
+        if let Some(names) = std::env::var("EVOLVE_MODEL")
+            .ok()
+            .filter(|names| !names.trim().is_empty())
+        {
+            let model = names
+                .split(',')
+                .map(str::parse)
+                .collect::<Result<_, String>>();
+            let model = model.map_err(|cause| Error::Input(format!("EVOLVE_MODEL: {cause}")))?;
+            layers.push(Layer {
+                model,
+                ..Layer::default()
+            });
+        }
+        self.resolve(settings, layers)
+    }
+
+    /// For a run that goes on: only what is named now changes its settings.
+    pub fn for_resumed(&self, settings: Settings) -> Result<Resolved> {
+        self.resolve(
+            settings,
+            Vec::from_iter(self.config.as_deref().map(Layer::read).transpose()?),
+        )
+    }
+
+    fn resolve(&self, mut settings: Settings, mut layers: Vec<Layer>) -> Result<Resolved> {
+        layers.push(Layer {
+            preset: self.preset,
+            seed: self.seed,
+            jobs: self.jobs,
+            iterations: self.iterations,
+            time: self.time,
+            timeout: self.timeout,
+            budget: self.budget,
+            records: self.records.clone(),
+            provider: self.provider,
+            api_base: self.api_base.clone(),
+            requests: self.requests,
+            model: self.model.clone(),
+            ..Layer::default()
+        });
+        layers
+            .iter()
+            .try_for_each(|layer| layer.apply(&mut settings))?;
+        if self.offline {
+            settings
+                .schedule
+                .use_everywhere(&Mix::from([(BUILTIN.to_owned(), 1.0)]));
+        } else if !settings.uses_models()
+            && self.model.is_empty()
+            && (self.provider.is_some() || self.api_base.is_some())
+        {
+            note("warning: a provider is named, but no model; add --model NAME to use it");
+        }
+        config::validate(&settings)?;
+        let jobs = layers
+            .iter()
+            .rev()
+            .find_map(|layer| layer.jobs)
+            .map(|jobs| jobs.get().min(4_096));
+        Ok(Resolved { settings, jobs })
+    }
+}
+
+/// Says who will mutate, and what they may spend, before anything is spent.
+pub fn announce(settings: &Settings) -> Result<()> {
+    if !settings.uses_models() {
+        note("Mutator: built-in (not an LLM; nothing is spent). Name a model with --model.");
+        return Ok(());
+    }
+    if settings.preset == Some(Preset::Paper)
+        && settings
+            .model_names()
+            .any(|name| name.contains("flash-lite"))
+    {
+        note(PAPER_NOTICE);
+    }
+    for name in settings.mutators() {
+        match name {
+            BUILTIN => note("Mutator: built-in (not an LLM)"),
+            _ => note(&format!(
+                "Model: {name} at {}",
+                settings.endpoint_of(name).url()?
+            )),
+        }
+    }
+    note(&format!(
+        "Budget: ${:.2}, with up to {} in flight.",
+        settings.budget(),
+        super::terminal::count(settings.requests() as u64, "request")
+    ));
+    Ok(())
+}

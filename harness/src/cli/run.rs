@@ -1,0 +1,376 @@
+//! `evolve run` and `evolve resume`.
+
+use std::path::{Path, PathBuf};
+
+use evolve_runner::Case;
+use serde::Serialize;
+
+use super::cases::CaseArgs;
+use super::options::{self, Options, Resolved};
+use super::progress::Progress;
+use super::terminal::{self, count, note};
+use super::{Context, Status};
+use crate::attempt::{Attempt, Id, Outcome};
+use crate::bounds::{Bounds, Standing};
+use crate::error::{Error, Result};
+use crate::files::{self, quoted};
+use crate::history::{History, Spending};
+use crate::run::{Crew, End, LEFTOVERS, Run, Stint, Stop};
+use crate::settings::Settings;
+use crate::{mutator, stock, store};
+
+#[derive(clap::Args)]
+pub struct RunArgs {
+    #[command(flatten)]
+    case: CaseArgs,
+    /// The run's folder, which must be new or empty [default: runs/MxN-1, -2, …]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The first block: a file, or a stock block's name
+    #[arg(long, value_name = "BLOCK", default_value = "diagonal")]
+    start: PathBuf,
+    #[command(flatten)]
+    options: Options,
+    /// Stop at a valid matrix with this many ones
+    #[arg(long, value_name = "ONES", help_heading = "Limits")]
+    target: Option<usize>,
+}
+
+#[derive(clap::Args)]
+pub struct ResumeArgs {
+    /// The run's folder
+    run: PathBuf,
+    #[command(flatten)]
+    options: Options,
+    /// Stop at a valid matrix with this many ones
+    #[arg(long, value_name = "ONES", help_heading = "Limits")]
+    target: Option<usize>,
+}
+
+pub(super) async fn run(context: &Context, args: RunArgs) -> Result<Status> {
+    let case = args.case.case()?;
+    let Resolved { mut settings, jobs } = args.options.for_new(Settings::new(case))?;
+    settings.target = args.target.or(settings.target);
+    let start = stock::load(&args.start)?;
+    if let Some(out) = &args.out {
+        if out.join(store::FILE).exists() {
+            let hint = format!(
+                "continue it with `evolve resume {}`, or name another folder",
+                quoted(out)
+            );
+            return Err(Error::Input(format!(
+                "{} already holds a run: {hint}",
+                out.display()
+            )));
+        }
+        files::require_vacant(out, LEFTOVERS)?;
+    }
+    let crew = hire(context, &settings, jobs, 0.0).await?;
+    let folder = args.out.map_or_else(
+        || files::new_numbered(Path::new("runs"), &default_name(case)),
+        Ok,
+    )?;
+    let created = Run::create(&folder, settings, &start, &crew).await;
+    // If nothing came of it, an empty folder would only be litter.
+    let run = created.inspect_err(|_| drop(std::fs::remove_dir(&folder)))?;
+    evolve(context, run, &crew).await
+}
+
+pub(super) async fn resume(context: &Context, args: ResumeArgs) -> Result<Status> {
+    let run = Run::open(&args.run)?;
+    let Resolved { mut settings, jobs } =
+        args.options.for_resumed(Settings::clone(&run.settings))?;
+    settings.target = args.target.or(settings.target);
+    let crew = hire(
+        context,
+        &settings,
+        jobs,
+        run.history.spending().committed_usd(),
+    )
+    .await?;
+    evolve(context, run.amend(settings)?, &crew).await
+}
+
+fn default_name(Case { m, n, s, t, .. }: Case) -> String {
+    if (s, t) == (3, 3) {
+        format!("{m}x{n}")
+    } else {
+        format!("{m}x{n}-{s}x{t}")
+    }
+}
+
+/// Checks the keys and then the toolchain, so that neither can fail once work has begun.
+pub(super) async fn hire(
+    context: &Context,
+    settings: &Settings,
+    jobs: Option<usize>,
+    spent: f64,
+) -> Result<Crew> {
+    let mutators = mutator::connect(settings, spent, &terminal::notifier())?;
+    options::announce(settings)?;
+    Ok(Crew::new(
+        context.workshop(jobs).await?,
+        mutators,
+        settings,
+        &terminal::notifier(),
+    ))
+}
+
+async fn evolve(context: &Context, mut run: Run, crew: &Crew) -> Result<Status> {
+    let bounds = Bounds::of(run.case());
+    note(&format!(
+        "{} is from {} to {}. Seed {}, {}, in {}",
+        run.case(),
+        bounds.lower.value,
+        bounds.upper.value,
+        run.settings.seed,
+        count(crew.workshop.jobs as u64, "job"),
+        run.folder.display()
+    ));
+    let mut progress = Progress::start();
+    show_state(&mut progress, &run);
+    let stint = Stint {
+        width: crew.width(&run.settings),
+        ..Stint::default()
+    };
+    let observe = |run: &Run, attempt: &Attempt| {
+        let (id, mutator) = (attempt.id(), &attempt.entry.ticket.mutator);
+        if run
+            .history
+            .best
+            .as_ref()
+            .is_some_and(|best| best.id() == id)
+        {
+            progress.event(&format!(
+                "best {}: attempt {id}, by {mutator}",
+                terminal::or_dash(run.history.record())
+            ));
+        } else if mutator != mutator::BUILTIN && !terminal::is_live() {
+            progress.event(&format!(
+                "attempt {id}, by {mutator}: {}; spent {}",
+                attempt.entry.result(),
+                run.history.spending()
+            ));
+        }
+        show_state(&mut progress, run);
+    };
+    let ended = run.evolve(crew, stint, observe).await;
+    drop(progress);
+    let end = ended.inspect_err(|_| {
+        note(&format!(
+            "What was recorded is safe. To go on: evolve resume {}",
+            quoted(&run.folder)
+        ))
+    })?;
+
+    let best = run.best()?;
+    match context.json {
+        true => terminal::print_json(&Summary::of(&run, best.as_ref(), &end))?,
+        false => terminal::print(&describe(&run, best.as_ref(), end.stop))?,
+    };
+    if let Some(reason) = &end.reason {
+        note(&format!("error: {reason}"));
+    }
+    if let Some(flags) = flags_to_go_on(&run, end.stop) {
+        note(&format!(
+            "To go on: evolve resume {}{flags}",
+            quoted(&run.folder)
+        ));
+    }
+    Ok(end.stop.into())
+}
+
+fn show_state(progress: &mut Progress, run: &Run) {
+    let (history, settings) = (&run.history, &run.settings);
+    let goal = settings
+        .target
+        .unwrap_or(Bounds::of(run.case()).upper.value);
+    let record = history.record().unwrap_or(0);
+    let phase = settings.schedule.phase_of(history.iterations);
+    let mut state = format!(
+        "best {record}/{goal} · iteration {} · phase {phase}",
+        history.iterations
+    );
+    if settings.uses_models() {
+        state += &format!(" · {} of ${:.2}", history.spending(), settings.budget());
+    }
+    progress.update(record, goal, &state);
+}
+
+fn flags_to_go_on(run: &Run, stop: Stop) -> Option<String> {
+    let seconds = run.history.elapsed_ms / 1_000 + 1;
+    Some(match stop {
+        Stop::Interrupted | Stop::ModelUnavailable => String::new(),
+        Stop::Budget => format!(" --budget {}", (2.0 * run.settings.budget()).max(1.0)),
+        Stop::Time => format!(
+            " --time {}s",
+            2 * run
+                .settings
+                .time
+                .map_or(seconds, |time| time.as_secs().max(1))
+        ),
+        Stop::Iterations => format!(" --iterations {}", (2 * run.history.iterations).max(10)),
+        _ => return None,
+    })
+}
+
+pub(super) fn why(stop: Stop) -> &'static str {
+    match stop {
+        Stop::UpperBound => "the upper bound is met",
+        Stop::Target => "the target is met",
+        Stop::Schedule => "the schedule has ended",
+        Stop::Iterations => "the limit on iterations is reached",
+        Stop::Time => "time is up",
+        Stop::Budget => "another call could exceed the budget",
+        Stop::Interrupted => "it was interrupted",
+        Stop::ModelUnavailable => "a model is unavailable",
+    }
+}
+
+fn describe(run: &Run, best: Option<&Attempt>, stop: Stop) -> String {
+    let (history, case, folder) = (&run.history, run.case(), quoted(&run.folder));
+    let mut text = String::from("\n");
+    match best.and_then(|best| Some((best, best.matrix()?))) {
+        None => text += "No valid matrix yet.\n",
+        Some((best, matrix)) => {
+            let ones = matrix.ones();
+            text += &format!(
+                "{}\n{case} ≥ {ones}. {}\n",
+                terminal::draw(matrix),
+                Bounds::of(case).describe(ones)
+            );
+            text += &format!(
+                "It is attempt {}, written by {}.\n",
+                best.id(),
+                best.entry.author()
+            );
+            if best.entry.imported {
+                text +=
+                    "It builds on an imported matrix, so it does not count as this run's find.\n";
+            }
+        }
+    }
+    let seconds = history.elapsed_ms as f64 / 1e3;
+    text += &format!(
+        "Stopped after {} and {seconds:.1} s: {}.\n",
+        count(history.iterations, "iteration"),
+        why(stop)
+    );
+    if history.spending().calls > 0 {
+        text += &format!("\n{}", accounts(history));
+    }
+    text += &format!(
+        "\nIn {}: best.txt, best.rs, crate/, report.html\nNext:\n  evolve show {folder}\n  evolve list {folder}\n  evolve export {folder} --out generator",
+        run.folder.display()
+    );
+    text
+}
+
+/// Outcomes and spending by model and phase.
+fn accounts(history: &History) -> String {
+    let tallies = history
+        .tallies
+        .iter()
+        .filter(|((mutator, _), _)| mutator != mutator::SEED);
+    let rows = tallies.map(|((mutator, phase), tally)| {
+        let valid = tally.outcomes.get(&Outcome::Valid).copied().unwrap_or(0);
+        let Spending {
+            calls,
+            input_tokens,
+            output_tokens,
+            ..
+        } = tally.spending;
+        let numbers = [
+            *phase as u64,
+            tally.attempts(),
+            valid,
+            calls,
+            input_tokens,
+            output_tokens,
+        ];
+        [
+            vec![mutator.clone()],
+            numbers.map(|n| n.to_string()).into(),
+            vec![tally.spending.to_string()],
+        ]
+        .concat()
+    });
+    let headings = [
+        "mutator",
+        ">phase",
+        ">attempts",
+        ">valid",
+        ">calls",
+        ">tokens in",
+        ">out",
+        ">cost",
+    ];
+    terminal::columns(&headings, &rows.collect::<Vec<_>>()) + &total(history.spending())
+}
+
+pub(super) fn total(spending: Spending) -> String {
+    let mut text = format!("Spent: {spending}.\n");
+    if spending.unanswered_calls > 0 {
+        let calls = count(spending.unanswered_calls, "call");
+        text += &format!("{calls} went unanswered, and may still be charged");
+        text += &match spending.held_usd > 0.0 {
+            true => format!(
+                "; ${:.2} of the budget is held for that.\n",
+                spending.held_usd
+            ),
+            false => ".\n".to_owned(),
+        };
+    }
+    text
+}
+
+#[derive(Serialize)]
+struct Summary<'a> {
+    run: &'a Path,
+    case: Case,
+    seed: u64,
+    iterations: u64,
+    /// `null` if any call's price is unknown.
+    cost_usd: Option<f64>,
+    spending: Spending,
+    best: Option<Best<'a>>,
+    stop: Stop,
+    reason: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Best<'a> {
+    id: Id,
+    ones: usize,
+    matrix: Vec<String>,
+    mutator: &'a str,
+    standing: Standing,
+    imported: bool,
+}
+
+impl<'a> Summary<'a> {
+    fn of(run: &'a Run, best: Option<&'a Attempt>, end: &'a End) -> Summary<'a> {
+        let best = best.and_then(|best| {
+            let matrix = best.matrix()?;
+            Some(Best {
+                id: best.id(),
+                ones: matrix.ones(),
+                matrix: matrix.row_strings(),
+                mutator: &best.entry.ticket.mutator,
+                standing: Bounds::of(run.case()).standing(matrix.ones()),
+                imported: best.entry.imported,
+            })
+        });
+        Summary {
+            run: &run.folder,
+            case: run.case(),
+            seed: run.settings.seed,
+            iterations: run.history.iterations,
+            cost_usd: run.history.spending().cost_usd(),
+            spending: run.history.spending(),
+            best,
+            stop: end.stop,
+            reason: end.reason.as_deref(),
+        }
+    }
+}

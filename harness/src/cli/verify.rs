@@ -1,0 +1,255 @@
+//! `evolve verify`, `import` and `bounds`: other people's matrices and figures.
+
+use std::path::{Path, PathBuf};
+
+use evolve_runner::{Case, Matrix};
+use serde::Serialize;
+
+use super::cases::{CaseArgs, Size};
+use super::terminal::{self, count, spaced};
+use super::{Context, Status};
+use crate::bounds::{AS_OF, Bound, Bounds, Standing};
+use crate::error::{Error, Result};
+use crate::matrix_file::{self, Reading};
+use crate::records::{Origin, Record, Records};
+use crate::reward::{self, Violation};
+
+#[derive(clap::Args)]
+pub struct VerifyArgs {
+    /// Text, CSV, JSON, LaTeX or .npy files; `-` is standard input
+    #[arg(value_name = "FILE", default_value = "-")]
+    files: Vec<PathBuf>,
+    /// The forbidden submatrix [default: what the file says, or else 3x3]
+    #[arg(long, value_name = "SxT")]
+    forbid: Option<Size>,
+}
+
+#[derive(clap::Args)]
+pub struct ImportArgs {
+    #[command(flatten)]
+    matrices: VerifyArgs,
+    /// The records folder; a sweep's is DIR/records
+    #[arg(long, value_name = "DIR")]
+    records: PathBuf,
+}
+
+#[derive(Serialize)]
+struct Check<'a> {
+    file: &'a Path,
+    #[serde(flatten)]
+    case: Case,
+    ones: usize,
+    valid: bool,
+    violations: u64,
+    /// One of them, with rows and columns counted from 0.
+    violation: Option<Violation>,
+    row_degrees: Vec<usize>,
+    column_degrees: Vec<usize>,
+    published_lower: usize,
+    upper: usize,
+    standing: Option<Standing>,
+    notes: Vec<String>,
+    #[serde(skip)]
+    matrix: Matrix,
+}
+
+impl<'a> Check<'a> {
+    fn of(file: &'a Path, reading: Reading, forbid: Option<Size>) -> Result<Check<'a>> {
+        let Reading { matrix, notes, .. } = reading;
+        let forbid = forbid
+            .or(reading.forbid.map(|(s, t)| Size(s, t)))
+            .unwrap_or(Size(3, 3));
+        let case = Size(matrix.m(), matrix.n()).forbidding(forbid);
+        let case = case.map_err(|error| Error::Input(format!("{}: {error}", file.display())))?;
+        let (bounds, ones) = (Bounds::of(case), matrix.ones());
+        let violations = reward::violations(&matrix, case.s, case.t);
+        Ok(Check {
+            file,
+            case,
+            ones,
+            valid: violations == 0,
+            violations,
+            violation: reward::first_violation(&matrix, case.s, case.t),
+            row_degrees: matrix.row_degrees(),
+            column_degrees: matrix.col_degrees(),
+            published_lower: bounds.lower.value,
+            upper: bounds.upper.value,
+            standing: (violations == 0).then(|| bounds.standing(ones)),
+            notes,
+            matrix,
+        })
+    }
+
+    fn describe(&self) -> String {
+        let (Case { m, n, s, t, .. }, ones) = (self.case, self.ones);
+        let mut text = format!("{}: {m}×{n}, {ones} ones, ", self.file.display());
+        text += &match &self.violation {
+            None => format!(
+                "valid: no all-ones {s}×{t}\n  {} ≥ {ones}. {}\n",
+                self.case,
+                Bounds::of(self.case).describe(ones)
+            ),
+            Some(Violation { rows, columns }) => format!(
+                "INVALID: {} of {s}×{t}\n  Rows {} and columns {} are all ones, counting from 0.\n",
+                count(self.violations, "violation"),
+                spaced(rows),
+                spaced(columns)
+            ),
+        };
+        text += &format!(
+            "  Row degrees: {}\n  Column degrees: {}\n",
+            spaced(&self.row_degrees),
+            spaced(&self.column_degrees)
+        );
+        text.extend(self.notes.iter().map(|note| format!("  Note: {note}.\n")));
+        text
+    }
+}
+
+/// Prints the check of every matrix, and hands each to `then`. One bad file does not stop the rest.
+fn check_all(
+    context: &Context,
+    args: &VerifyArgs,
+    mut then: impl FnMut(Check) -> Result<()>,
+) -> Result<Status> {
+    if args.files == [Path::new("-")] && std::io::IsTerminal::is_terminal(&std::io::stdin()) {
+        terminal::note("Paste a matrix, and end it with Ctrl-D.");
+    }
+    let mut worst = Status::Done;
+    for file in &args.files {
+        let checks = matrix_file::read(file).and_then(|readings| {
+            readings
+                .into_iter()
+                .map(|reading| Check::of(file, reading, args.forbid))
+                .collect::<Result<Vec<_>>>()
+        });
+        for check in checks
+            .map_err(|error| worst = worst.max(terminal::complain(&error)))
+            .unwrap_or_default()
+        {
+            if context.json {
+                terminal::print_json(&check)?
+            } else {
+                terminal::print(&check.describe())?
+            };
+            worst = worst.max(if check.valid {
+                Status::Done
+            } else {
+                Status::Negative
+            });
+            then(check)?;
+        }
+    }
+    Ok(worst)
+}
+
+pub(super) fn verify(context: &Context, args: VerifyArgs) -> Result<Status> {
+    check_all(context, &args, |_| Ok(()))
+}
+
+pub(super) fn import(context: &Context, args: ImportArgs) -> Result<Status> {
+    let records = Records::new(&args.records, terminal::notifier());
+    check_all(context, &args.matrices, |check| {
+        let record = Record {
+            matrix: check.matrix,
+            origin: Origin::Imported,
+        };
+        let credit = format!("from {}", check.file.display());
+        let kept = if check.valid {
+            records.offer(check.case, &record, &credit)?
+        } else {
+            None
+        };
+        terminal::note(&kept.map_or("  Not imported.".to_owned(), |path| {
+            format!("  Imported as {}", path.display())
+        }));
+        Ok(())
+    })
+}
+
+#[derive(Serialize)]
+struct Known {
+    #[serde(flatten)]
+    case: Case,
+    lower: usize,
+    upper: usize,
+    lower_source: &'static str,
+    upper_source: &'static str,
+    lower_provenance: Provenance,
+    upper_provenance: Provenance,
+    /// Whether the bundled table has a row for this very case.
+    listed: bool,
+    as_of: &'static str,
+}
+
+#[derive(Serialize)]
+struct Provenance {
+    citation: &'static str,
+    status: &'static str,
+    peer_reviewed: bool,
+    carried_from: Option<(usize, usize)>,
+}
+
+impl From<Bound> for Provenance {
+    fn from(
+        Bound {
+            source,
+            carried_from,
+            ..
+        }: Bound,
+    ) -> Provenance {
+        Provenance {
+            citation: &source.citation,
+            status: &source.status,
+            peer_reviewed: source.is_peer_reviewed(),
+            carried_from,
+        }
+    }
+}
+
+pub(super) fn bounds(context: &Context, args: CaseArgs) -> Result<Status> {
+    let case = args.case()?;
+    let Bounds {
+        lower,
+        upper,
+        listed,
+    } = Bounds::of(case);
+    if context.json {
+        return terminal::print_json(&Known {
+            case,
+            lower: lower.value,
+            upper: upper.value,
+            lower_source: &lower.source.key,
+            upper_source: &upper.source.key,
+            lower_provenance: lower.into(),
+            upper_provenance: upper.into(),
+            listed,
+            as_of: AS_OF,
+        });
+    }
+    let headline = match lower.value == upper.value {
+        true => format!("{case} = {}", lower.value),
+        false => format!("{} ≤ {case} ≤ {}", lower.value, upper.value),
+    };
+    let side = |name, bound: Bound| {
+        let caution = if ["peer-reviewed", "elementary"].contains(&&*bound.source.status) {
+            ""
+        } else {
+            " (not peer-reviewed)"
+        };
+        format!(
+            "{name} {}: {bound}{caution}\n  {}\n",
+            bound.value, bound.source.citation
+        )
+    };
+    let scope = if listed {
+        ""
+    } else {
+        " The table does not list this case, so better bounds may be in print."
+    };
+    terminal::print(&format!(
+        "{headline}\n\n{}{}\nFigures as of {AS_OF}.{scope}",
+        side("Lower", lower),
+        side("Upper", upper)
+    ))
+}

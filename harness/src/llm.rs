@@ -1,0 +1,20 @@
+//! Talking to language models: prompts out, code back, and what it cost.
+
+mod client;
+mod edit;
+mod journal;
+mod prices;
+mod prompt;
+mod provider;
+mod reference;
+pub mod reply;
+mod response;
+mod wallet;
+
+pub use client::{Client, Request};
+pub use journal::{Journal, Note};
+pub use prices::Price;
+pub use prompt::{Prompter, estimate_tokens};
+pub use provider::{Endpoint, Provider};
+pub use response::{Answer, Trouble};
+pub use wallet::{Quote, Wallet};

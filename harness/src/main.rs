@@ -1,0 +1,5 @@
+//! The `evolve` command.
+
+fn main() -> std::process::ExitCode {
+    evolve::main()
+}

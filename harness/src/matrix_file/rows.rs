@@ -1,0 +1,391 @@
+//! Telling a matrix's rows from the titles, headers and labels around them.
+//!
+//! A line is skipped only when it does not look like a row. One that does, and is not, is an error.
+
+use super::layout::{Kind, Line};
+use super::{Complaint, Reading, check_size, numbers, tabulate};
+
+/// The value of one field, however a spreadsheet or a program spelt it.
+pub fn cell(field: &str) -> Option<bool> {
+    match field {
+        "0" | "false" | "False" | "FALSE" => Some(false),
+        "1" | "true" | "True" | "TRUE" => Some(true),
+        _ if !field.contains(['.', ',']) => None,
+        _ => match field.replace(',', ".").parse::<f64>() {
+            Ok(0.0) => Some(false),
+            Ok(1.0) => Some(true),
+            _ => None,
+        },
+    }
+}
+
+/// A line split at its separator, without the empty fields at its ends.
+struct Fields<'a> {
+    line: &'a Line,
+    /// How many empty fields came first.
+    indent: usize,
+    values: Vec<&'a str>,
+}
+
+/// A line that is a row, perhaps after a label.
+struct Row<'a> {
+    fields: Fields<'a>,
+    label: Option<&'a str>,
+    cells: Vec<bool>,
+}
+
+enum Part<'a> {
+    Row(Row<'a>),
+    Blank(usize),
+    Other(Fields<'a>),
+}
+
+pub fn parse(lines: &[Line]) -> Result<Vec<Reading>, Complaint> {
+    let mut readings = Vec::new();
+    // What stands before the matrix being read, its rows, and what has followed its last row.
+    let (mut preamble, mut rows, mut gap) = (Vec::new(), Vec::<Row>::new(), Vec::<Part>::new());
+    let mut breaks = Vec::new();
+    for part in lines.iter().map(classify) {
+        let Part::Row(row) = part else {
+            gap.push(part);
+            continue;
+        };
+        if rows.is_empty() || separates(&gap, &rows, &row)? {
+            readings.extend(assemble(&preamble, &rows, &breaks, &gap)?);
+            (preamble, rows, breaks) = (std::mem::take(&mut gap), Vec::new(), Vec::new());
+        } else if let Some(first) = gap.drain(..).next() {
+            breaks.push((rows.len(), first.number()));
+        }
+        rows.push(row);
+    }
+    if rows.is_empty() {
+        gap.iter().try_for_each(|part| part.check_is_no_row(None))?;
+    }
+    readings.extend(assemble(&preamble, &rows, &breaks, &gap)?);
+    Ok(readings)
+}
+
+fn classify(line: &Line) -> Part<'_> {
+    let fields = Fields::of(line);
+    if line.kind != Kind::Text {
+        return Part::Other(fields);
+    }
+    let as_cells = |values: &[&str]| -> Option<Vec<bool>> {
+        match values {
+            [word] if cell(word).is_none() => word
+                .chars()
+                .map(|c| c.to_digit(2).map(|d| d == 1))
+                .collect(),
+            _ => values.iter().map(|value| cell(value)).collect(),
+        }
+    };
+    let Some((&first, rest)) = fields.values.split_first() else {
+        return Part::Blank(line.number);
+    };
+    let labelled = || {
+        let cells = as_cells(rest)?;
+        // `ones 110` is a caption and `10 11` a size, but `3: 0110` is a row.
+        let plausible =
+            rest.len() > 1 || (cells.len() > 3 && first.contains(|c: char| c.is_ascii_digit()));
+        plausible.then_some((Some(first), cells))
+    };
+    match as_cells(&fields.values)
+        .map(|cells| (None, cells))
+        .or_else(labelled)
+    {
+        Some((label, cells)) if !fields.is_header() => Part::Row(Row {
+            fields,
+            label,
+            cells,
+        }),
+        _ => Part::Other(fields),
+    }
+}
+
+/// Whether what stands between two rows starts another matrix.
+fn separates(gap: &[Part], rows: &[Row], next: &Row) -> Result<bool, Complaint> {
+    let has_blank = gap.iter().any(|part| matches!(part, Part::Blank(_)));
+    let others = || {
+        gap.iter().filter_map(|part| {
+            if let Part::Other(fields) = part {
+                Some(fields)
+            } else {
+                None
+            }
+        })
+    };
+    let announces = |fields: &Fields| {
+        fields.line.kind == Kind::End
+            || claim(&fields.line.text).is_some()
+            || fields.size().is_some()
+    };
+    if others().any(announces) {
+        return Ok(true);
+    }
+    match others().find(|fields| fields.line.kind == Kind::Text) {
+        Some(_) if has_blank && rows.len() > 1 => Ok(true),
+        Some(fields) => Err(fields.complaint()),
+        None => {
+            let titled = has_blank && others().next().is_some();
+            let resized = !gap.is_empty()
+                && rows[0].fields.values.len().max(rows[0].cells.len())
+                    != next.fields.values.len().max(next.cells.len());
+            Ok(rows.len() > 1 && (titled || resized))
+        }
+    }
+}
+
+/// Makes a matrix of consecutive rows. `breaks` are the blank lines and comments among them.
+fn assemble(
+    preamble: &[Part],
+    rows: &[Row],
+    breaks: &[(usize, usize)],
+    trailer: &[Part],
+) -> Result<Option<Reading>, Complaint> {
+    let Some(first) = rows.first() else {
+        return Ok(None);
+    };
+    let heading = || {
+        preamble.iter().rev().filter_map(|part| {
+            if let Part::Other(fields) = part {
+                Some(fields)
+            } else {
+                None
+            }
+        })
+    };
+    let cells = without_index(
+        rows,
+        heading().find(|fields| fields.line.kind == Kind::Text),
+    )?;
+    let (m, n, line) = (cells.len(), cells[0].len(), first.fields.line.number);
+    if let Some(odd) =
+        (0..m).find(|&i| cells[i].len() != n || rows[i].fields.indent != first.fields.indent)
+    {
+        let (number, width) = (rows[odd].fields.line.number, cells[odd].len());
+        return Err(match width == n {
+            true => format!(
+                "line {number}: its cells are not in the same columns as those of line {line}"
+            ),
+            false => format!(
+                "line {number}: this row has {width} cells, but the one on line {line} has {n}"
+            ),
+        });
+    }
+    for part in preamble.iter().chain(trailer) {
+        part.check_is_no_row(Some(n))?;
+    }
+    check_size(m, n).map_err(|complaint| format!("line {line}: {complaint}"))?;
+    let mut reading = Reading::from(tabulate(m, n, |i, j| cells[i][j])?);
+
+    let size = heading().find_map(|fields| Some((fields.line.number, fields.size()?)));
+    if let Some((number, _)) = size
+        .as_ref()
+        .filter(|(_, sizes)| !(sizes.contains(&m) && sizes.contains(&n)))
+    {
+        return Err(format!(
+            "line {number} gives another size than the {m}×{n} of the rows below it"
+        ));
+    }
+    let claimed =
+        heading().find_map(|fields| Some((fields.line.number, claim(&fields.line.text)?)));
+    match claimed {
+        Some((_, [rows, columns, s, t])) if (rows, columns) == (m, n) => {
+            reading.forbid = Some((s, t))
+        }
+        Some((_, [s, t, rows, columns])) if (rows, columns) == (m, n) => {
+            reading.forbid = Some((s, t))
+        }
+        Some((number, [rows, columns, ..])) if (rows, columns) != (n, m) => {
+            return Err(format!(
+                "line {number} speaks of {rows}×{columns}, but the rows below it are {m}×{n}"
+            ));
+        }
+        _ => {}
+    }
+    if let Some(&(height, number)) = breaks
+        .first()
+        .filter(|_| size.is_none() && claimed.is_none())
+    {
+        let is_regular = breaks
+            .iter()
+            .map(|(at, _)| *at)
+            .chain([m])
+            .eq((1..=breaks.len() + 1).map(|k| k * height));
+        if is_regular && height > 1 {
+            return Err(format!(
+                "line {number}: this could be one matrix of {m} rows or {} of {height}. Remove the line, or put a title after it",
+                breaks.len() + 1
+            ));
+        }
+        if !is_regular {
+            reading
+                .notes
+                .push(format!("read as one matrix across line {number}"));
+        }
+    }
+    Ok(Some(reading))
+}
+
+/// Each row's cells, less the column of labels or row numbers if there is one.
+fn without_index(rows: &[Row], header: Option<&Fields>) -> Result<Vec<Vec<bool>>, Complaint> {
+    let firsts = || rows.iter().map(|row| row.fields.values[0]);
+    let number = |text: &str| {
+        text.trim_end_matches([':', ')'])
+            .replace(',', ".")
+            .parse::<f64>()
+            .ok()
+    };
+    let counts_from = |start: usize| {
+        firsts()
+            .map(number)
+            .eq((start..start + rows.len()).map(|k| Some(k as f64)))
+    };
+    let is_numbered =
+        (counts_from(0) || counts_from(1)) && rows.iter().all(|row| row.fields.values.len() > 1);
+    // In one or two rows, the numbers 0 and 1 could be cells. Then only a header can tell.
+    let header_says_so = header.is_some_and(|header| {
+        header.is_header() && header.values.len() + 1 == rows[0].fields.values.len()
+    });
+    let has_labels = rows.iter().any(|row| row.label.is_some());
+    let is_named = rows.len() > 1
+        && rows
+            .iter()
+            .all(|row| row.label.is_some_and(|label| number(label).is_none()));
+    if is_named || (is_numbered && (has_labels || header_says_so)) {
+        let cells = |row: &Row| row.cells[usize::from(row.label.is_none())..].to_vec();
+        return Ok(rows.iter().map(cells).collect());
+    }
+    match rows.iter().find(|row| row.label.is_some()) {
+        Some(row) => Err(row.fields.complaint()),
+        None => Ok(rows.iter().map(|row| row.cells.clone()).collect()),
+    }
+}
+
+/// The four numbers of `Z(m,n,s,t)` or `z(m,n;s,t)`.
+pub fn claim(text: &str) -> Option<[usize; 4]> {
+    let (_, rest) = text.split_once("Z(").or_else(|| text.split_once("z("))?;
+    numbers(rest.split_once(')')?.0).try_into().ok()
+}
+
+impl<'a> Fields<'a> {
+    fn of(line: &'a Line) -> Fields<'a> {
+        let text = line.text.trim_matches(' ');
+        let inner = text.trim().trim_end_matches([';', ',']);
+        let separator = ['\t', ';', '&', '|', ',']
+            .into_iter()
+            .find(|&separator| inner.contains(separator));
+        let unquoted = |field: &'a str| {
+            field
+                .trim()
+                .trim_start_matches("=\"")
+                .trim_matches(['"', '\''])
+                .trim()
+        };
+        let mut values: Vec<&str> = match separator {
+            Some(separator) => text.split(separator).map(unquoted).collect(),
+            None => inner.split_whitespace().map(unquoted).collect(),
+        };
+        let indent = values.iter().take_while(|value| value.is_empty()).count();
+        values.drain(..indent);
+        while values.pop_if(|value| value.is_empty()).is_some() {}
+        Fields {
+            line,
+            indent,
+            values,
+        }
+    }
+
+    /// Whether it numbers columns: 0, 1, 2… or 1, 2, 3…, perhaps after a corner's label.
+    fn is_header(&self) -> bool {
+        let numbered = |values: &[&str]| {
+            let counts_from = |start| {
+                values
+                    .iter()
+                    .map(|v| v.parse().ok())
+                    .eq((start..start + values.len()).map(Some))
+            };
+            values.len() > 2 && (counts_from(0) || counts_from(1))
+        };
+        numbered(&self.values) || self.values.get(1..).is_some_and(numbered)
+    }
+
+    /// The numbers on a line of sizes, like `11 22`, `11x22` or `11 22 3 3 121`.
+    fn size(&self) -> Option<Vec<usize>> {
+        let is_bare = self
+            .line
+            .text
+            .chars()
+            .all(|c| c.is_ascii_digit() || " \t,;x×X\"#".contains(c));
+        let sizes = numbers(&self.line.text);
+        let plausible = (2..=5).contains(&sizes.len()) && sizes.iter().all(|&size| size > 1);
+        (is_bare && plausible && !self.is_header()).then_some(sizes)
+    }
+
+    fn complaint(&self) -> Complaint {
+        let number = self.line.number;
+        let stray = match self.values[..] {
+            [word] => word
+                .chars()
+                .enumerate()
+                .find(|(_, c)| !"01".contains(*c))
+                .map(|(at, c)| (at, c.to_string())),
+            _ => self
+                .values
+                .iter()
+                .enumerate()
+                .find(|(_, value)| cell(value).is_none())
+                .map(|(at, v)| (at, v.to_string())),
+        };
+        match stray {
+            Some((_, value)) if value.starts_with("...") => {
+                format!(
+                    "line {number}: `...` shows that the printout leaves cells out; save the array with numpy.save"
+                )
+            }
+            Some((at, value)) if value.is_empty() => {
+                format!("line {number}: cell {} is empty", at + 1)
+            }
+            Some((at, value)) => format!(
+                "line {number}: cell {} is `{value:.30}`, not 0 or 1",
+                at + 1
+            ),
+            None => format!("line {number}: this is not a row of 0 and 1"),
+        }
+    }
+}
+
+impl Part<'_> {
+    fn number(&self) -> usize {
+        match self {
+            Part::Row(Row { fields, .. }) | Part::Other(fields) => fields.line.number,
+            Part::Blank(number) => *number,
+        }
+    }
+
+    /// Refuses to skip a line that may be a damaged row of a matrix of this width.
+    fn check_is_no_row(&self, width: Option<usize>) -> Result<(), Complaint> {
+        let Part::Other(fields) = self else {
+            return Ok(());
+        };
+        let (good, all) = match fields.values[..] {
+            [word] => (word.matches(['0', '1']).count(), word.chars().count()),
+            _ => (
+                fields.values.iter().filter(|v| cell(v).is_some()).count(),
+                fields.values.len(),
+            ),
+        };
+        // Rows with a stray space in them, like `0110 1001`.
+        let squeezed = fields.values.concat();
+        let is_split = squeezed.len() > 4 && squeezed.bytes().all(|c| c == b'0' || c == b'1');
+        let resembles =
+            is_split || (all > 2 && 2 * good > all) || (Some(all) == width && 3 * good >= all);
+        let is_known =
+            fields.line.kind != Kind::Text || fields.is_header() || fields.size().is_some();
+        if resembles && !is_known {
+            Err(fields.complaint())
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Text formats that do not spell out the cells: lists of supports, and Kyoto's base64.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use evolve_runner::Matrix;
+
+use super::{Complaint, Reading, check_size, numbers, rows, tabulate};
+
+/// `None` if the text is in neither format.
+pub fn parse(text: &str) -> Result<Option<Vec<Reading>>, Complaint> {
+    let packed = kyoto(text)?;
+    if !packed.is_empty() {
+        return Ok(Some(packed));
+    }
+    Ok(column_lines(text)?.map(|reading| vec![reading]))
+}
+
+/// A claim `z(s,t,m,n)`, and later lines of `m n base64`: row by row, low bit first.
+fn kyoto(text: &str) -> Result<Vec<Reading>, Complaint> {
+    let (mut readings, mut claim) = (Vec::new(), None);
+    for (number, line) in (1..).zip(text.lines()) {
+        claim = rows::claim(line).or(claim);
+        let words: Vec<&str> = line.split_whitespace().collect();
+        let ([m, n, packed], Some([s, t, rows, columns])) = (&words[..], claim) else {
+            continue;
+        };
+        if (m.parse(), n.parse()) != (Ok(rows), Ok(columns)) {
+            continue;
+        }
+        check_size(rows, columns).map_err(|complaint| format!("line {number}: {complaint}"))?;
+        let bytes = BASE64_STANDARD
+            .decode(packed)
+            .ok()
+            .filter(|bytes| bytes.len() == (rows * columns).div_ceil(8));
+        let bytes = bytes
+            .ok_or_else(|| format!("line {number}: this is not {rows}×{columns} bits in base64"))?;
+        let bit = |k: usize| bytes[k / 8] >> (k % 8) & 1 == 1;
+        let matrix = tabulate(rows, columns, |i, j| bit(i * columns + j))?;
+        readings.push(Reading {
+            forbid: Some((s, t)),
+            ..matrix.into()
+        });
+    }
+    Ok(readings)
+}
+
+/// Lines of `j: rows`, each listing the rows in which column j has a one.
+fn column_lines(text: &str) -> Result<Option<Reading>, Complaint> {
+    let (mut columns, mut labels) = (Vec::new(), Vec::new());
+    for (number, line) in (1..).zip(text.lines()) {
+        if let Some((label, list)) = line.split_once(':')
+            && let Ok(label) = label.trim().parse::<usize>()
+        {
+            columns.push(numbers(list));
+            labels.push((number, label, list));
+        }
+    }
+    // Numbered rows of 0 and 1 have colons too.
+    let is_binary = |list: &str| {
+        list.chars()
+            .all(|c| !c.is_ascii_digit() || c == '0' || c == '1')
+    };
+    if 2 * labels.iter().filter(|(.., list)| !is_binary(list)).count() <= labels.len()
+        || labels.len() < 2
+    {
+        return Ok(None);
+    }
+    let first = labels[0].1.min(1);
+    for (expected, (number, label, list)) in (first..).zip(&labels) {
+        if *label != expected {
+            return Err(format!(
+                "line {number}: expected column {expected}, not {label}"
+            ));
+        }
+        if let Some(stray) = list
+            .chars()
+            .find(|&c| !c.is_ascii_digit() && !c.is_whitespace() && !",{}[]".contains(c))
+        {
+            return Err(format!(
+                "line {number}: `{stray}` is not part of a row number"
+            ));
+        }
+    }
+    let base = if columns.iter().flatten().any(|&row| row == 0) {
+        0
+    } else {
+        first
+    };
+    let matrix = from_supports(&columns, None, base)?;
+    let note = format!("read each line as a column that lists its rows, counted from {base}");
+    Ok(Some(Reading {
+        notes: vec![note],
+        ..matrix.into()
+    }))
+}
+
+/// A matrix whose columns have ones in these rows, counted from `base`.
+pub fn from_supports(
+    columns: &[Vec<usize>],
+    height: Option<usize>,
+    base: usize,
+) -> Result<Matrix, Complaint> {
+    let last = columns.iter().flatten().max().copied().unwrap_or(0);
+    let m = height.unwrap_or(last.saturating_add(1) - base);
+    check_size(m, columns.len())?;
+    for (j, rows) in (1..).zip(columns) {
+        let misplaced = |&(at, row): &(usize, &usize)| {
+            !(base..m + base).contains(row) || rows[..at].contains(row)
+        };
+        if let Some((_, row)) = rows.iter().enumerate().find(misplaced) {
+            return Err(format!(
+                "list {j} names row {row} twice, or beyond the {m} rows"
+            ));
+        }
+    }
+    tabulate(m, columns.len(), |i, j| columns[j].contains(&(i + base)))
+}

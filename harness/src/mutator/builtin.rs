@@ -1,0 +1,237 @@
+//! The built-in mutator. It is not an LLM: it makes random changes to a block's syntax tree.
+
+mod numbers;
+mod pipeline;
+mod vocabulary;
+
+use evolve_runner::{Block, Case, with_syntax};
+use fastrand::Rng;
+
+use super::{Brief, Halt, Mutator, Neighbours, Proposal};
+use crate::attempt::Change;
+use crate::random;
+use pipeline::Pipeline;
+use vocabulary::Vocabulary;
+
+/// The steps of a cheap try, which takes about as long as compiling it.
+const CHEAP: u64 = 30_000_000;
+/// The most steps for any try: a few seconds.
+const DEAR: u64 = 1_000_000_000;
+
+pub(crate) struct Builtin;
+
+#[async_trait::async_trait]
+impl Mutator for Builtin {
+    async fn propose(&self, brief: &Brief) -> Result<Proposal, Halt> {
+        // A tenth of the usual rate, so that a slow machine still finishes within the timeout.
+        let fits = (brief.settings.timeout.as_secs_f64() * 3e7) as u64;
+        // The budget grows only with the steps spent in vain, so cheap tries always come first.
+        let budget = (brief.steps_since_record / 8)
+            .clamp(CHEAP, DEAR)
+            .min(fits.max(100_000));
+        let parents = [brief.parent.block(), brief.mate.block()];
+        Ok(mutate(
+            brief.case(),
+            parents,
+            brief.neighbours,
+            budget,
+            brief.seed(),
+        ))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Operator {
+    Afresh,
+    Universal,
+    Number,
+    Insert,
+    Remove,
+    Swap,
+    Symmetry,
+    Start,
+    Cross,
+}
+
+const OPERATORS: [(Operator, f64); 9] = [
+    (Operator::Afresh, 40.0),
+    (Operator::Universal, 15.0),
+    (Operator::Number, 10.0),
+    (Operator::Insert, 6.0),
+    (Operator::Remove, 4.0),
+    (Operator::Swap, 2.0),
+    (Operator::Symmetry, 8.0),
+    (Operator::Start, 8.0),
+    (Operator::Cross, 7.0),
+];
+
+fn mutate(
+    case: Case,
+    [parent, mate]: [&str; 2],
+    neighbours: Neighbours,
+    budget: u64,
+    seed: u64,
+) -> Proposal {
+    let mut vocabulary = Vocabulary {
+        case,
+        budget,
+        has_neighbours: neighbours != Neighbours::None,
+        rng: Rng::with_seed(seed),
+    };
+    if neighbours == Neighbours::Improved {
+        vocabulary.budget = budget.min(CHEAP);
+        let file = Pipeline::block(vocabulary.transfer());
+        return finish(
+            file,
+            Change::Rewrite,
+            "resize the new records of nearby sizes",
+            &mut vocabulary,
+        );
+    }
+    let operator =
+        random::weighted(OPERATORS.to_vec(), &mut vocabulary.rng).unwrap_or(Operator::Afresh);
+    let source = match operator {
+        Operator::Universal => crate::stock::named("universal").unwrap_or(parent),
+        _ => parent,
+    };
+    // The mate is parsed again on the parser's thread, so it must be known to be safe to parse.
+    let mate = (operator == Operator::Cross && Block::parse(mate).is_ok()).then_some(mate);
+    let child = with_syntax(source, |mut file| {
+        let mate = mate.and_then(|mate| syn::parse_file(mate).ok());
+        let idea = apply(operator, &mut file, mate, &mut vocabulary)?;
+        let change = match operator {
+            Operator::Cross => Change::Crossover,
+            Operator::Universal => Change::Rewrite,
+            _ => Change::Edit,
+        };
+        Some(finish(file, change, idea, &mut vocabulary))
+    });
+    // An operator that finds nothing to work on falls back on a new block.
+    child.ok().flatten().unwrap_or_else(|| {
+        let (steps, idea) = vocabulary.recipe();
+        finish(
+            Pipeline::block(steps),
+            Change::Rewrite,
+            idea,
+            &mut vocabulary,
+        )
+    })
+}
+
+/// Changes the tree, and says how.
+fn apply(
+    operator: Operator,
+    file: &mut syn::File,
+    mate: Option<syn::File>,
+    words: &mut Vocabulary,
+) -> Option<&'static str> {
+    match operator {
+        Operator::Afresh => None,
+        Operator::Universal => Some("the universal portfolio"),
+        Operator::Number => numbers::change_one(file, &mut words.rng).then_some("change a number"),
+        _ => Pipeline::edit(file, |pipeline| {
+            let idea = edit_pipeline(operator, pipeline, mate, words)?;
+            pipeline.restore_size(words);
+            Some(idea)
+        }),
+    }
+}
+
+fn edit_pipeline(
+    operator: Operator,
+    pipeline: &mut Pipeline,
+    mate: Option<syn::File>,
+    words: &mut Vocabulary,
+) -> Option<&'static str> {
+    const MAX_STEPS: usize = 8;
+    let steps = &mut pipeline.0;
+    // Step 0 is the start, which the others build on.
+    let (a, b) = (
+        words.rng.usize(1..steps.len().max(2)),
+        words.rng.usize(1..=steps.len()),
+    );
+    Some(match operator {
+        Operator::Insert if steps.len() < MAX_STEPS => {
+            steps.insert(b, words.step());
+            "insert a step"
+        }
+        Operator::Remove if steps.len() > 2 => {
+            steps.remove(a);
+            "remove a step"
+        }
+        Operator::Swap if a != b && a.max(b) < steps.len() => {
+            steps.swap(a, b);
+            "swap two steps"
+        }
+        Operator::Symmetry => {
+            match steps
+                .iter()
+                .position(|step| pipeline::mentions(step, "Symmetry"))
+            {
+                Some(0) => steps[0] = words.symmetric_start(0, 0),
+                Some(at) => steps[at] = words.symmetric_step(),
+                None => steps.insert(1, words.symmetric_step()),
+            }
+            "change the symmetry"
+        }
+        Operator::Start => {
+            steps[0] = words.inherited_start();
+            "start from a known matrix"
+        }
+        Operator::Cross => {
+            let theirs = Pipeline::edit(&mut mate?, |other| Some(other.0[1..].to_vec()))?;
+            steps.truncate(b);
+            steps.extend(theirs);
+            steps.truncate(MAX_STEPS);
+            "one parent's start with another's steps"
+        }
+        _ => return None,
+    })
+}
+
+fn finish(mut file: syn::File, change: Change, idea: &str, words: &mut Vocabulary) -> Proposal {
+    numbers::reseed(&mut file, words.budget, &mut words.rng);
+    Proposal {
+        change,
+        ..Proposal::new(prettyplease::unparse(&file), idea)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_lineage_stays_short_and_uses_the_whole_vocabulary() {
+        let case = Case::new(13, 17, 3, 3).unwrap();
+        let mut pool = vec![crate::stock::seed().to_owned()];
+        let mut ideas = std::collections::BTreeSet::new();
+        for seed in 0..500 {
+            let parents = [&*pool[pool.len() - 1], &*pool[pool.len() / 2]];
+            let child = mutate(case, parents, Neighbours::Known, CHEAP, seed);
+            let block = child.block.unwrap();
+            assert!(
+                Block::parse(&block).is_ok() && block.lines().count() < 100,
+                "{block}"
+            );
+            pool.push(block);
+            ideas.insert(child.idea);
+        }
+        let all = pool.concat();
+        let words = "anneal( anneal_under tabu( tabu_under rip_up resize fill( cycles random_cyclic \
+                     random_group Symmetry::of best_known neighbours hadamard projective affine \
+                     difference_set residues complement beside prospect portfolio";
+        for word in words.split_whitespace() {
+            assert!(all.contains(word), "{word}");
+        }
+        for idea in [
+            "change a number",
+            "insert a step",
+            "remove a step",
+            "swap two steps",
+            "change the symmetry",
+        ] {
+            assert!(ideas.contains(idea), "{idea}");
+        }
+    }
+}

@@ -1,0 +1,296 @@
+//! A language model as a mutator. This is the only layer that retries.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::time::Duration;
+
+use fastrand::Rng;
+use tokio::time::Instant;
+
+use super::{Brief, Failure, Halt, Mutator, Proposal};
+use crate::attempt::{Bill, Call, CallStatus, Change, Prompt, Reply};
+use crate::error::Result;
+use crate::llm::{
+    Answer, Client, Journal, Price, Prompter, Quote, Request, Trouble, Wallet, estimate_tokens,
+    reply,
+};
+use crate::random;
+use crate::settings::{self, Mutations, Network, Settings};
+use crate::workshop::Notifier;
+
+const DEFAULT_MAX_TOKENS: u64 = 16_000;
+/// How often the limits on a prompt and its reply can be halved to fit a model's context.
+const MAX_HALVINGS: u32 = 4;
+/// A server that has never answered is more likely misnamed than down.
+const RETRIES_BEFORE_CONTACT: u32 = 2;
+
+pub struct Model {
+    name: String,
+    settings: settings::Model,
+    price: Option<Price>,
+    network: Network,
+    client: Client,
+    prompter: Arc<Prompter>,
+    wallet: Arc<Wallet>,
+    notifier: Notifier,
+    has_answered: AtomicBool,
+    halvings: AtomicU32,
+}
+
+#[async_trait::async_trait]
+impl Mutator for Model {
+    async fn propose(&self, brief: &Brief) -> Result<Proposal, Halt> {
+        let change = draw_change(brief);
+        let reply = self
+            .ask(brief, 0, &|cap| self.prompter.mutation(brief, change, cap))
+            .await?;
+        Ok(reply::read(&reply, brief.parent.block(), change))
+    }
+
+    async fn repair(&self, brief: &Brief, failure: &Failure) -> Result<Option<Proposal>, Halt> {
+        let prompt = self.prompter.repair(brief, failure)?;
+        if estimate_tokens(&prompt) > brief.settings.prompting.max_tokens {
+            return Ok(None);
+        }
+        let reply = self
+            .ask(brief, failure.turn, &|_| Ok(prompt.clone()))
+            .await?;
+        Ok(Some(reply::read(&reply, &failure.block, Change::Rewrite)))
+    }
+}
+
+fn draw_change(brief: &Brief) -> Change {
+    let Mutations {
+        rewrite,
+        edit,
+        crossover,
+    } = brief.settings.prompting.mutations;
+    let can_cross = brief.mate.id() != brief.parent.id();
+    let weights = vec![
+        (Change::Rewrite, rewrite),
+        (Change::Edit, edit),
+        (Change::Crossover, if can_cross { crossover } else { 0.0 }),
+    ];
+    let drawn = random::weighted(weights, &mut Rng::with_seed(brief.seed()));
+    // The diagonal has nothing worth keeping.
+    let has_substance = brief.parent.block() != crate::stock::seed();
+    drawn.filter(|_| has_substance).unwrap_or(Change::Rewrite)
+}
+
+impl Model {
+    pub fn connect(
+        name: &str,
+        settings: &Settings,
+        prompter: Arc<Prompter>,
+        wallet: Arc<Wallet>,
+        notifier: Notifier,
+    ) -> Result<Model> {
+        let own = settings.models.get(name).cloned().unwrap_or_default();
+        Ok(Model {
+            name: name.to_owned(),
+            price: own.price.or_else(|| Price::listed(name)),
+            settings: own,
+            network: settings.network,
+            client: Client::connect(settings.endpoint_of(name))?,
+            prompter,
+            wallet,
+            notifier,
+            has_answered: AtomicBool::new(false),
+            halvings: AtomicU32::new(0),
+        })
+    }
+
+    /// Gets a reply that is safely stored. `prompt_within` writes the prompt for a cap on tokens.
+    async fn ask(
+        &self,
+        brief: &Brief,
+        turn: u32,
+        prompt_within: &(dyn Fn(usize) -> Result<Prompt> + Sync),
+    ) -> Result<Reply, Halt> {
+        if let Some(reply) = brief.journal.recall(turn) {
+            return Ok(reply);
+        }
+        let mut time_left = self.network.deadline;
+        let mut failures = 0;
+        loop {
+            let halvings = self.halvings.load(Relaxed);
+            let request = Request {
+                name: &self.name,
+                model: &self.settings,
+                prompt: &prompt_within(brief.settings.prompting.max_tokens >> halvings)?,
+                max_tokens: (self.settings.max_tokens.unwrap_or(DEFAULT_MAX_TOKENS) >> halvings)
+                    .max(1),
+            };
+            let (message, asked_wait, retries) =
+                match self.try_once(brief, turn, request, &mut time_left).await? {
+                    Ok(reply) => return Ok(reply),
+                    Err(Trouble::Overflow(_)) if halvings < MAX_HALVINGS => {
+                        if self.halvings.fetch_max(halvings + 1, Relaxed) == halvings {
+                            (self.notifier)(&format!(
+                                "{}: its context is too small; halving prompts and replies",
+                                self.name
+                            ));
+                        }
+                        continue;
+                    }
+                    // One overlong block is no reason to stop a run.
+                    Err(Trouble::Overflow(_)) if turn > 0 => return Ok(Reply::default()),
+                    Err(Trouble::Overflow(message) | Trouble::Refused(message)) => {
+                        return Err(self.give_up(&message));
+                    }
+                    Err(Trouble::Unreachable(message)) if !self.has_answered.load(Relaxed) => (
+                        message,
+                        None,
+                        RETRIES_BEFORE_CONTACT.min(self.network.retries),
+                    ),
+                    Err(Trouble::Unreachable(message) | Trouble::Lost(message)) => {
+                        (message, None, self.network.retries)
+                    }
+                    Err(Trouble::Busy(message, wait)) => (message, wait, self.network.retries),
+                };
+            let wait = asked_wait.unwrap_or_default() + backoff(failures);
+            failures += 1;
+            if failures > retries || wait >= time_left {
+                return Err(self.give_up(&format!("{message}; gave up after try {failures}")));
+            }
+            let notice = format!(
+                "{}: {message}; trying again in {:.1} s",
+                self.name,
+                wait.as_secs_f64()
+            );
+            (self.notifier)(&self.client.redact(&notice));
+            time_left -= wait;
+            self.wallet.pause(wait).await?;
+        }
+    }
+
+    /// Pays for and stores one try. Waiting for the wallet does not count against `time_left`.
+    async fn try_once(
+        &self,
+        brief: &Brief,
+        turn: u32,
+        request: Request<'_>,
+        time_left: &mut Duration,
+    ) -> Result<Result<Reply, Trouble>, Halt> {
+        let ceiling =
+            |price: Price| price.of(estimate_tokens(request.prompt) as u64, request.max_tokens);
+        let quote = Quote {
+            model: &self.name,
+            ceiling: self.price.map(ceiling),
+        };
+        let reservation = self.wallet.reserve(quote).await?;
+        let mut pending = Pending::new(brief, turn, request.prompt, reservation.amount);
+
+        let (started, limit) = (Instant::now(), self.network.timeout.min(*time_left));
+        let result = tokio::time::timeout(limit, self.client.ask(request)).await;
+        *time_left = time_left.saturating_sub(started.elapsed());
+        let answer = match result
+            .unwrap_or_else(|_| Err(Trouble::Lost(format!("no answer in {limit:.0?}"))))
+        {
+            Ok(answer) => answer,
+            Err(trouble @ Trouble::Lost(_)) => return Ok(Err(trouble)),
+            Err(trouble) => {
+                pending.call = None;
+                if let Trouble::Refused(message) = &trouble {
+                    // Before the reservation's place goes to a call that would fare no better.
+                    self.give_up(message);
+                }
+                reservation.release();
+                return Ok(Err(trouble));
+            }
+        };
+        self.has_answered.store(true, Relaxed);
+        let by_list = || Some(self.price?.of(answer.input_tokens?, answer.output_tokens?));
+        let is_free = self.price.is_some_and(|price| price.of(1, 1) == 0.0);
+        let cost = answer.cost_usd.or_else(by_list).or(is_free.then_some(0.0));
+        let share = answer
+            .output_tokens
+            .map_or(1.0, |used| used as f64 / request.max_tokens as f64);
+        reservation.settle(cost, share);
+        pending.answer(&answer, cost).await?;
+        Ok(match answer.is_broken_off() {
+            true => Err(Trouble::Busy(
+                "the provider broke off its reply".to_owned(),
+                None,
+            )),
+            false => Ok(answer.reply),
+        })
+    }
+
+    fn give_up(&self, message: &str) -> Halt {
+        let reason = format!("{} at {}: {message}", self.name, self.client.url());
+        self.wallet.close(self.client.redact(&reason))
+    }
+}
+
+/// Doubles from half a second to half a minute, with jitter so that calls do not retry together.
+fn backoff(failures: u32) -> Duration {
+    let most = (0.5 * 2_f64.powi(failures.min(10) as i32)).min(30.0);
+    Duration::from_secs_f64(most * (0.5 + fastrand::f64() / 2.0))
+}
+
+/// A call on the wire. If it is dropped there, it is logged as unanswered, since it may be charged.
+struct Pending<'a> {
+    journal: &'a Journal,
+    call: Option<Call>,
+}
+
+impl<'a> Pending<'a> {
+    fn new(brief: &'a Brief, turn: u32, prompt: &Prompt, held_usd: f64) -> Pending<'a> {
+        let bill = Bill {
+            ticket: brief.ticket.clone(),
+            turn,
+            status: CallStatus::Unanswered,
+            input_tokens: None,
+            output_tokens: None,
+            cost_usd: None,
+            held_usd,
+        };
+        let call = Call {
+            bill,
+            prompt: prompt.clone(),
+            reply: Reply::default(),
+        };
+        Pending {
+            journal: &brief.journal,
+            call: Some(call),
+        }
+    }
+
+    async fn answer(mut self, answer: &Answer, cost_usd: Option<f64>) -> Result<()> {
+        let Some(call) = self.call.take() else {
+            return Ok(());
+        };
+        let bill = Bill {
+            status: if answer.is_broken_off() {
+                CallStatus::BrokenOff
+            } else {
+                CallStatus::Answered
+            },
+            input_tokens: answer.input_tokens,
+            output_tokens: answer.output_tokens,
+            cost_usd,
+            held_usd: if cost_usd.is_some() {
+                0.0
+            } else {
+                call.bill.held_usd
+            },
+            ..call.bill
+        };
+        self.journal
+            .record(Call {
+                bill,
+                reply: answer.reply.clone(),
+                ..call
+            })
+            .await
+    }
+}
+
+impl Drop for Pending<'_> {
+    fn drop(&mut self) {
+        if let Some(call) = self.call.take() {
+            drop(self.journal.record(call));
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! The paper's reward. It counts for itself, and shares no code with the search kernels.
+
+use evolve_runner::{Case, Matrix};
+use serde::{Deserialize, Serialize};
+
+/// The raw counts behind a score. Unlike the score, they do not age.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Ones in the construction.
+    pub ones: usize,
+    /// Choices of s rows and t columns that are all ones in the construction.
+    pub violations: u64,
+    /// Ones in the prospect.
+    pub prospect_ones: usize,
+    /// Violations in the prospect.
+    pub prospect_violations: u64,
+}
+
+impl Counts {
+    /// Counts a construction and its prospect.
+    pub fn of(case: Case, matrix: &Matrix, prospect: &Matrix) -> Counts {
+        Counts {
+            ones: matrix.ones(),
+            violations: violations(matrix, case.s, case.t),
+            prospect_ones: prospect.ones(),
+            prospect_violations: violations(prospect, case.s, case.t),
+        }
+    }
+
+    /// The score S1 + S2, where `incumbent` is the paper's n_SoTA.
+    pub fn score(self, case: Case, incumbent: usize) -> f64 {
+        let ones = self.ones as f64;
+        let s1 = match self.ones.cmp(&incumbent) {
+            _ if self.violations > 0 => -1.0,
+            std::cmp::Ordering::Greater => 4.0 * ones,
+            std::cmp::Ordering::Equal => 2.0 * ones,
+            std::cmp::Ordering::Less => ones,
+        };
+        s1 + self.prospect_score(case)
+    }
+
+    fn prospect_score(self, Case { m, n, s, t, .. }: Case) -> f64 {
+        let density = self.prospect_ones as f64 / (m * n) as f64;
+        let expected = binomial(m, s) as f64 * binomial(n, t) as f64 * density.powi((s * t) as i32);
+        match (self.prospect_ones, self.prospect_violations) {
+            (0, _) => 0.0,
+            // Also when the matrix is too small for any violation, and none is expected.
+            (_, 0) => 0.5,
+            (_, violations) => 0.5 * (1.0 - violations as f64 / expected).max(0.0),
+        }
+    }
+}
+
+/// One all-ones submatrix, with rows and columns counted from 0.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub(crate) struct Violation {
+    pub rows: Vec<usize>,
+    pub columns: Vec<usize>,
+}
+
+/// The number of ways to choose `s` rows and `t` columns that are all ones.
+pub(crate) fn violations(matrix: &Matrix, s: usize, t: usize) -> u64 {
+    fn count(rows: &[u64], common: u64, more: usize, choices: &[u64]) -> u64 {
+        let ways = choices[common.count_ones() as usize];
+        if more == 0 || ways == 0 {
+            return ways;
+        }
+        (0..rows.len())
+            .map(|i| count(&rows[i + 1..], common & rows[i], more - 1, choices))
+            .sum()
+    }
+    if binomial(matrix.n(), t) < binomial(matrix.m(), s) {
+        return violations(&matrix.transposed(), t, s);
+    }
+    let choices: Vec<u64> = (0..=64).map(|shared| binomial(shared, t)).collect();
+    count(matrix.masks(), u64::MAX, s, &choices)
+}
+
+pub(crate) fn first_violation(matrix: &Matrix, s: usize, t: usize) -> Option<Violation> {
+    fn find(rows: &[u64], from: usize, common: u64, more: usize, t: usize) -> Option<Violation> {
+        if (common.count_ones() as usize) < t {
+            return None;
+        }
+        if more == 0 {
+            let columns = (0..64).filter(|j| common >> j & 1 == 1).take(t).collect();
+            let rows = Vec::new();
+            return Some(Violation { rows, columns });
+        }
+        (from..rows.len()).find_map(|i| {
+            let mut violation = find(rows, i + 1, common & rows[i], more - 1, t)?;
+            violation.rows.insert(0, i);
+            Some(violation)
+        })
+    }
+    find(matrix.masks(), 0, u64::MAX, s, t)
+}
+
+/// Whether the matrix proves that the case's number is at least `ones`.
+pub(crate) fn proves(matrix: &Matrix, case: Case, ones: usize) -> bool {
+    (matrix.m(), matrix.n(), matrix.ones()) == (case.m, case.n, ones)
+        && violations(matrix, case.s, case.t) == 0
+}
+
+pub(crate) fn binomial(n: usize, k: usize) -> u64 {
+    (0..k).fold(1, |ways, i| {
+        ways * n.saturating_sub(i) as u64 / (i as u64 + 1)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use evolve_blocks::prelude::{combinations, hadamard};
+
+    use super::*;
+
+    /// The 11×22 optimum: the Hadamard 3-design on 12 points, less a point.
+    fn optimum() -> Matrix {
+        Matrix::from_masks(22, (1..12).map(|i| hadamard(12).row(i)).collect()).unwrap()
+    }
+
+    #[test]
+    fn the_papers_scores_are_reproduced() {
+        let case = Case::new(11, 22, 3, 3).unwrap();
+        let twice = Counts::of(case, &optimum(), &optimum());
+        assert_eq!(
+            [0, 121, 122].map(|best| twice.score(case, best)),
+            [484.5, 242.5, 121.5]
+        );
+
+        let mut rows = optimum().masks().to_vec();
+        rows[0] = (1 << 22) - 1;
+        let prospect = Matrix::from_masks(22, rows).unwrap();
+        let counts = Counts::of(case, &optimum(), &prospect);
+        assert_eq!(
+            (counts.prospect_ones, counts.prospect_violations),
+            (132, 450)
+        );
+        assert!((counts.score(case, 0) - 484.292819).abs() < 1e-6);
+        assert_eq!(Counts::of(case, &prospect, &optimum()).score(case, 0), -0.5);
+        assert_eq!(
+            Counts::of(case, &optimum(), &Matrix::zeros(case)).score(case, 0),
+            484.0
+        );
+
+        let case = Case::new(9, 22, 3, 3).unwrap();
+        let full = Matrix::from_masks(22, vec![(1 << 22) - 1; 9]).unwrap();
+        let counts = Counts::of(case, &Matrix::zeros(case), &full);
+        assert_eq!(counts.prospect_violations, 129_360);
+        assert_eq!(
+            Counts {
+                ones: 100,
+                ..counts
+            }
+            .score(case, 0),
+            400.0
+        );
+    }
+
+    #[test]
+    fn violations_match_a_brute_force_count() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for round in 0..120 {
+            let (m, n, s, t) = match round {
+                0 => (5, 64, 3, 2),
+                1 => (64, 5, 2, 4),
+                _ => (
+                    rng.usize(1..9),
+                    rng.usize(1..10),
+                    rng.usize(2..7),
+                    rng.usize(2..7),
+                ),
+            };
+            let rows = (0..m)
+                .map(|_| (rng.u64(..) | rng.u64(..)) >> (64 - n))
+                .collect();
+            let g = Matrix::from_masks(n, rows).unwrap();
+            let full = |r: &[usize], c: &[usize]| r.iter().all(|&i| c.iter().all(|&j| g.get(i, j)));
+            let expected: usize = combinations(m, s)
+                .map(|rows| combinations(n, t).filter(|cols| full(&rows, cols)).count())
+                .sum();
+            assert_eq!(violations(&g, s, t), expected as u64);
+            match first_violation(&g, s, t) {
+                Some(v) => {
+                    assert!((v.rows.len(), v.columns.len()) == (s, t) && full(&v.rows, &v.columns))
+                }
+                None => assert_eq!(expected, 0),
+            }
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Blocks by name or from a file.
+
+use std::path::Path;
+
+use evolve_blocks::sources::STOCK;
+
+use crate::error::{Error, Result, refuse};
+use crate::files;
+
+pub fn named(name: &str) -> Option<&'static str> {
+    STOCK
+        .iter()
+        .find(|(known, _)| *known == name)
+        .map(|(_, text)| *text)
+}
+
+/// The block that a run starts from unless it is given another.
+pub fn seed() -> &'static str {
+    named("diagonal").expect("the seed is a stock block")
+}
+
+/// Each stock block's name, and what it does.
+pub fn catalogue() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let summary = |text: &'static str| {
+        text.lines()
+            .next()
+            .unwrap_or_default()
+            .trim_start_matches("// ")
+    };
+    STOCK.iter().map(move |&(name, text)| (name, summary(text)))
+}
+
+/// The block in a file, with or without markers, or else the stock block of that name.
+pub fn load(name: &Path) -> Result<String> {
+    if !name.is_file()
+        && let Some(text) = name.to_str().and_then(named)
+    {
+        return Ok(text.to_owned());
+    }
+    if !name.exists() && name != "-" {
+        let names: Vec<&str> = catalogue().map(|(name, _)| name).collect();
+        refuse!(
+            "{} is neither a file nor a stock block ({})",
+            name.display(),
+            names.join(", ")
+        );
+    }
+    evolve_runner::between_markers(&files::read_text(name)?)
+        .map_err(|fault| Error::Input(format!("{}: {fault}", name.display())))
+}

@@ -1,0 +1,227 @@
+//! A sweep as a Slurm array job.
+//!
+//! The cells are dealt out among the tasks, so no store has two writers. Tasks meet only in the
+//! records folder. Everything here uses `sbatch`, `squeue` and `scancel`, never `sacct`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Stdio;
+
+use evolve_runner::Case;
+use serde::{Deserialize, Serialize};
+use tokio::process::Command;
+
+use super::{Agenda, Plan};
+use crate::error::{Error, Io, Result, refuse};
+use crate::files::{self, quoted};
+use crate::run::End;
+
+const FOLDER: &str = "slurm";
+const ORDERS: &str = "slurm/tasks.json";
+const SCRIPT: &str = "slurm/job.sh";
+const JOB_ID: &str = "slurm/job-id";
+
+/// How to submit.
+pub struct Submission {
+    pub tasks: usize,
+    /// Passed on as they are, like `--partition=main`.
+    pub options: Vec<String>,
+    pub jobs: Option<usize>,
+    pub unconfined: bool,
+}
+
+/// What the tasks read. Like the script, it holds no key: Slurm passes on the environment.
+#[derive(Serialize, Deserialize)]
+struct Orders {
+    plan: Plan,
+    shares: Vec<Share>,
+}
+
+impl Orders {
+    fn read(folder: &Path) -> Result<Orders> {
+        let path = folder.join(ORDERS);
+        serde_json::from_slice(&fs::read(&path).reading(&path)?)
+            .map_err(|cause| Error::Input(format!("{} is damaged: {cause}", path.display())))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Share {
+    cells: Vec<(Case, bool)>,
+    /// A total for these cells, so that a requeued task gets no fresh allowance.
+    budget_usd: f64,
+}
+
+/// Writes the tasks' orders and the batch script, and returns the script.
+pub fn prepare(folder: &Path, plan: &Plan, submission: &Submission) -> Result<String> {
+    let folder = std::path::absolute(folder).reading(folder)?;
+    let shares = deal(&folder, plan, submission.tasks)?;
+    let script = script(&folder, plan, submission, shares.len())?;
+    (0..shares.len()).for_each(|index| drop(fs::remove_file(status_file(&folder, index))));
+    files::replace(
+        &folder.join(ORDERS),
+        files::json(&Orders {
+            plan: plan.clone(),
+            shares,
+        }),
+    )?;
+    files::replace(&folder.join(SCRIPT), &script)?;
+    Ok(script)
+}
+
+/// Deals out the cells, and what is left of the budget.
+fn deal(folder: &Path, plan: &Plan, tasks: usize) -> Result<Vec<Share>> {
+    // Cells that were asked for come first, so that every task has one.
+    let mut cells: Vec<(Case, bool)> = plan.cells().into_iter().collect();
+    cells.sort_by_key(|&(_, asked)| !asked);
+    let tasks = tasks.min(cells.iter().filter(|(_, asked)| *asked).count());
+    let spent = |agenda: Agenda| agenda.progress().spending.committed_usd();
+    let left = (plan.settings.budget() - spent(Agenda::whole(folder, plan)?)).max(0.0);
+    let share = |task| {
+        let cells: Vec<_> = cells.iter().copied().skip(task).step_by(tasks).collect();
+        let budget_usd = spent(Agenda::part(folder, plan, cells.clone())?) + left / tasks as f64;
+        Ok(Share { cells, budget_usd })
+    };
+    (0..tasks).map(share).collect()
+}
+
+fn script(folder: &Path, plan: &Plan, submission: &Submission, tasks: usize) -> Result<String> {
+    /// For starting, compiling the DSL and stopping.
+    const SPARE_MINUTES: u64 = 10;
+    let program = std::env::current_exe().reading(Path::new("evolve"))?;
+    let minutes = plan.settings.time.unwrap_or_default().as_secs() / 60 + SPARE_MINUTES;
+    let mut options = vec![
+        "--job-name=evolve".to_owned(),
+        format!("--array=0-{}", tasks - 1),
+        format!("--time={minutes}"),
+        format!("--chdir={}", folder.join(FOLDER).display()),
+        "--output=%A_%a.log".to_owned(),
+    ];
+    options.extend(
+        submission
+            .jobs
+            .map(|jobs| format!("--cpus-per-task={jobs}")),
+    );
+    options.extend(submission.options.iter().cloned());
+
+    let mut script = "#!/bin/sh\n".to_owned();
+    for option in options {
+        if !option.starts_with('-')
+            || option.contains(|c: char| c.is_control() || "\"\\".contains(c))
+        {
+            refuse!(
+                "cannot pass {option:?} to sbatch: an option looks like --name=value, on one line, without \" or \\"
+            );
+        }
+        script += &match option.split_once('=') {
+            Some((name, value)) if value.contains([' ', '#', '\'']) => {
+                format!("#SBATCH {name}=\"{value}\"\n")
+            }
+            _ => format!("#SBATCH {option}\n"),
+        };
+    }
+    let flags = if submission.unconfined {
+        " --unconfined"
+    } else {
+        ""
+    };
+    Ok(format!(
+        "{script}exec {} sweep-task {} \"$SLURM_ARRAY_TASK_ID\" --jobs \"${{SLURM_CPUS_PER_TASK:-1}}\"{flags}\n",
+        quoted(program),
+        quoted(folder)
+    ))
+}
+
+/// A task's plan, with its own budget, and its cells.
+pub fn task(folder: &Path, index: usize) -> Result<(Plan, Agenda)> {
+    let Orders { mut plan, shares } = Orders::read(folder)?;
+    let Some(share) = shares.into_iter().nth(index) else {
+        refuse!("{} has no task {index}", folder.display());
+    };
+    plan.settings.budget_usd = Some(share.budget_usd);
+    let agenda = Agenda::part(folder, &plan, share.cells)?;
+    Ok((plan, agenda))
+}
+
+/// How a task ended. It notes that itself, since without `sacct` Slurm forgets.
+#[derive(Serialize, Deserialize)]
+pub enum TaskEnd {
+    Stopped(End),
+    Failed(String),
+}
+
+impl TaskEnd {
+    pub fn write(&self, folder: &Path, index: usize) -> Result<()> {
+        files::replace(&status_file(folder, index), files::json(self))
+    }
+}
+
+/// For each task of the last job, how it ended; `None` if it never said.
+pub fn task_ends(folder: &Path) -> Result<Vec<Option<TaskEnd>>> {
+    let read = |index| serde_json::from_slice(&fs::read(status_file(folder, index)).ok()?).ok();
+    Ok((0..Orders::read(folder)?.shares.len()).map(read).collect())
+}
+
+fn status_file(folder: &Path, index: usize) -> PathBuf {
+    folder.join(format!("{FOLDER}/task-{index}.json"))
+}
+
+pub struct Job {
+    pub id: String,
+}
+
+impl Job {
+    pub async fn submit(folder: &Path) -> Result<Job> {
+        let script = std::path::absolute(folder.join(SCRIPT)).reading(folder)?;
+        let printed = call(Command::new("sbatch").arg("--parsable").arg(script)).await?;
+        let id = printed
+            .lines()
+            .last()
+            .and_then(|line| line.split(';').next())
+            .unwrap_or_default()
+            .trim();
+        files::replace(&folder.join(JOB_ID), id)?;
+        Ok(Job { id: id.to_owned() })
+    }
+
+    /// The folder's last job, if any of its tasks is still in the queue.
+    pub async fn still_going(folder: &Path) -> Result<Option<Job>> {
+        let id = fs::read_to_string(folder.join(JOB_ID)).unwrap_or_default();
+        let job = Job {
+            id: id.trim().to_owned(),
+        };
+        Ok((!job.id.is_empty() && job.tasks_left().await? > 0).then_some(job))
+    }
+
+    pub async fn tasks_left(&self) -> Result<usize> {
+        // Asking for a job by its number is an error once Slurm has forgotten it.
+        let queue =
+            call(Command::new("squeue").args(["--me", "--noheader", "--array", "--format=%F"]))
+                .await?;
+        Ok(queue.lines().filter(|line| line.trim() == self.id).count())
+    }
+
+    pub async fn cancel(&self) -> Result<()> {
+        call(Command::new("scancel").arg("--").arg(&self.id))
+            .await
+            .map(drop)
+    }
+}
+
+async fn call(command: &mut Command) -> Result<String> {
+    let name = command.as_std().get_program().display().to_string();
+    // In a group of its own, so that Ctrl-C cannot kill it between submitting and telling us.
+    let output = command.stdin(Stdio::null()).process_group(0).output().await;
+    let output = output.map_err(|cause| {
+        Error::Environment(format!(
+            "cannot run {name} ({cause}); is this a Slurm login node?"
+        ))
+    })?;
+    match output.status.success() {
+        true => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
+        false => Err(Error::Environment(format!(
+            "{name} failed: {}",
+            String::from_utf8_lossy(&output.stderr).trim()
+        ))),
+    }
+}
