@@ -1,0 +1,17 @@
+//! End-to-end tests of the `evolve` binary, through the real compiler.
+//!
+//! The tests in `outside` need more than a toolchain, so they are ignored here and run by `.ci/run`.
+
+mod blocks;
+mod export;
+mod inspect;
+mod matrices;
+mod money;
+mod outside;
+mod providers;
+mod replies;
+mod resume;
+mod run;
+mod schedule;
+mod support;
+mod sweep;

@@ -1,0 +1,109 @@
+//! Other people's matrices, and our own published ones.
+
+use std::fs::{self, File};
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+#[test]
+fn verify_gives_a_verdict_for_each_file_and_the_worst_as_its_status() {
+    let desk = Desk::new();
+    desk.write("good.csv", "1,1,1,0\n1,1,0,1\n1,0,1,1\n");
+    desk.write("bad.txt", "0111\n1111\n0000\n0111\n");
+    desk.write("broken.txt", "0110\n01x0\n");
+    desk.write("huge.txt", vec![b'0'; 17 << 20]);
+    let bad = desk.run("verify bad.txt --json").exits(1, "").json();
+    assert_eq!(
+        (&bad["violations"], &bad["violation"]),
+        (&1.into(), &json!({"rows": [0, 1, 3], "columns": [1, 2, 3]}))
+    );
+    let ran = desk
+        .run("verify broken.txt good.csv bad.txt --json")
+        .exits(2, "broken.txt: line 2: cell 3 is `x`");
+    assert_eq!(ran.stdout.lines().count(), 2);
+    desk.run("verify good.csv --forbid 2x2").exits(1, "");
+    desk.run("verify huge.txt").exits(2, "limit of 16 MiB");
+
+    let piped = Ran::of(
+        desk.command("verify -")
+            .stdin(File::open(desk.path("good.csv")).unwrap()),
+    )
+    .ok();
+    assert!(
+        piped.stdout.contains("3×4, 9 ones, valid")
+            && piped.stdout.contains("Column degrees: 3 2 2 2")
+    );
+}
+
+#[test]
+fn what_rests_on_an_import_is_never_reported_as_our_find() {
+    let desk = Desk::new();
+    desk.write(
+        "theirs.txt",
+        rows(&desk.json("eval residues --case 22x12")["matrix"]),
+    );
+    desk.run("import theirs.txt --records records")
+        .exits(0, "Imported");
+    let ran = desk
+        .run("--case 11x22 --out run --records records --start transfer")
+        .ok();
+    assert!(ran.stdout.contains("≥ 121") && ran.stdout.contains("builds on an imported matrix"));
+
+    // The mark follows the matrix through the records folder, even without the import.
+    fs::remove_dir_all(desk.path("records/3x3/12x22")).unwrap();
+    assert_eq!(
+        desk.json("--case 11x21 --records records --start transfer")["best"]["imported"],
+        true
+    );
+    assert_eq!(
+        desk.json("--case 11x22 --records records --start circulants")["best"]["imported"],
+        false
+    );
+}
+
+#[test]
+fn a_damaged_record_is_named_and_left_and_never_used() {
+    let desk = Desk::new();
+    let (path, all_ones) = ("records/3x3/9x9/81-false.txt", "111111111\n".repeat(9));
+    desk.write(path, &all_ones);
+    desk.write("count.rs", block("assert!(neighbours().is_empty());"));
+    desk.run("--case 9x9 --records records --start count.rs --iterations 0")
+        .exits(0, "81-false.txt is damaged");
+    assert_eq!(desk.read(path), all_ones);
+}
+
+#[test]
+fn every_new_bound_in_the_docs_is_valid_and_above_the_table() {
+    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs");
+    let (desk, page) = (
+        Desk::new(),
+        fs::read_to_string(docs.join("new-bounds.md")).unwrap(),
+    );
+    let mut cases = std::collections::BTreeSet::new();
+    for file in desk.files(docs.join("new-bounds")) {
+        let claims = fs::read_to_string(&file).unwrap();
+        let checks = Ran::of(desk.command("verify --json").arg(&file))
+            .ok()
+            .stdout;
+        assert_eq!(checks.lines().count(), claims.matches("Z(").count());
+        for check in checks
+            .lines()
+            .map(|line| serde_json::from_str::<Value>(line).unwrap())
+        {
+            let [m, n, s, t, ones] =
+                ["m", "n", "s", "t", "ones"].map(|key| check[key].as_u64().unwrap());
+            assert!(
+                check["valid"] == true && check["standing"] == "above",
+                "{check}"
+            );
+            assert!(claims.contains(&format!("Z({m},{n},{s},{t}) >= {ones} ")));
+            assert!(
+                cases.insert((s, m, t, n).min((t, n, s, m))),
+                "{check} is there twice"
+            );
+        }
+    }
+    assert!(cases.len() >= 300 && page.contains(&format!("**{} cases**", cases.len())));
+}

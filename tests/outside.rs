@@ -1,0 +1,154 @@
+//! Tests that need more than a toolchain. `.ci/run` provides what each one needs.
+
+use std::path::{Path, PathBuf};
+
+use rustix::process::Signal;
+
+use crate::support::*;
+
+fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+#[test]
+#[ignore = "needs other researchers' matrices, in the folder that MATRICES names"]
+fn published_matrices_read_as_their_names_and_index_say() {
+    let (desk, folder) = (
+        Desk::new(),
+        PathBuf::from(std::env::var_os("MATRICES").unwrap()),
+    );
+    let check = |file: &Path, forbid: &str| {
+        let check = Ran::of(
+            desk.command(&format!("verify --json --forbid {forbid}"))
+                .arg(file),
+        )
+        .ok()
+        .json();
+        format!("{}x{}-{}", check["m"], check["n"], check["ones"])
+    };
+    for file in desk.files(folder.join("paper")) {
+        assert_eq!(*check(&file, "3x3"), *file.file_stem().unwrap());
+    }
+    let index = std::fs::read_to_string(folder.join("published/index.csv")).unwrap();
+    for line in index.lines().skip(1) {
+        let [file, m, n, s, t, ones, ..] = line.split(',').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        assert_eq!(
+            check(&folder.join("published").join(file), &format!("{s}x{t}")),
+            format!("{m}x{n}-{ones}")
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the right to mount a tmpfs"]
+fn a_full_disk_ends_the_run_with_status_3_and_it_resumes() {
+    let (desk, server) = (
+        Desk::new(),
+        Server::start(|k, _| gives(&block_with(20 + k % 20, k))),
+    );
+    let mount = |options: &str| {
+        Ran::of(
+            desk.program("mount")
+                .args(["-t", "tmpfs", "-o", options, "tmpfs", "disk"]),
+        )
+        .ok()
+    };
+    std::fs::create_dir(desk.path("disk")).unwrap();
+    mount("size=1700k");
+    desk.run(
+        &server
+            .run("--iterations 60")
+            .replace("--out run", "--out disk/run"),
+    )
+    .exits(3, "evolve resume disk/run");
+    let recorded = desk.attempts("disk/run");
+    assert!((2..60).contains(&recorded.len()));
+
+    // The same disk is also too small for the compiler, which is not the block's fault.
+    Ran::of(
+        desk.command("resume disk/run")
+            .env("TMPDIR", desk.path("disk")),
+    )
+    .exits(3, "No space left");
+
+    mount("remount,size=64m");
+    assert_eq!(desk.json("resume disk/run")["iterations"], 60);
+    assert!(
+        recorded
+            .iter()
+            .all(|attempt| desk.attempts("disk/run").contains(attempt))
+    );
+    assert_eq!(
+        (desk.outcomes("disk/run"), server.requests().len()),
+        (vec!["valid".to_owned(); 60], 60)
+    );
+    Ran::of(desk.program("umount").arg("disk")).ok();
+}
+
+#[test]
+#[ignore = "needs Chromium, Node.js, and `npm install` in tests/browser"]
+fn both_reports_work_in_a_browser() {
+    let desk = Desk::new();
+    crate::inspect::hostile_run(&desk);
+    desk.json("sweep --cases 8-9x8-9 --out sweep");
+    let mut node = desk.program("node");
+    node.arg(in_repository("tests/browser/reports.mjs"));
+    let ran =
+        Ran::of(node.args([desk.path("run/report.html"), desk.path("sweep/report.html")])).ok();
+    assert!(ran.stdout.contains("no errors"));
+}
+
+#[test]
+#[ignore = "needs a Slurm cluster of two nodes"]
+fn slurm_runs_a_sweep_on_both_nodes_and_survives_cancellation() {
+    let desk = Desk::new();
+    let queue = || {
+        Ran::of(
+            desk.program("squeue")
+                .args(["--noheader", "--array", "--format=%i %T"]),
+        )
+        .ok()
+        .stdout
+    };
+    let command =
+        "sweep --cases 9-11x18-22 --out 'my sweep' --slurm 2 --partition main --time 5m --json";
+    let has_begun =
+        || queue().matches("RUNNING").count() == 2 && desk.path("my sweep/cells").exists();
+
+    let child = desk.spawn(command);
+    wait_until(has_begun);
+    stop(child, Signal::INT).exits(130, "Cancelled Slurm job");
+    wait_until(|| queue().is_empty());
+
+    let job = desk.run(&format!("{command} --detach")).ok().json()["job"].clone();
+    wait_until(has_begun);
+    Ran::of(
+        desk.program("scancel")
+            .args(["--signal=KILL", &format!("{}_1", text(&job))]),
+    )
+    .ok();
+    let before = desk.run(command).exits(0, "task 1 was cancelled").json();
+
+    let after = desk.run(command).ok().json();
+    assert_eq!(
+        (items(&after["cells"]).len(), text(&after["stop"])),
+        (15, "upper-bound")
+    );
+    assert!(
+        items(&after["cells"])
+            .iter()
+            .all(|cell| cell["ones"] == cell["published_lower"])
+    );
+    assert!(after["iterations"].as_u64() > before["iterations"].as_u64());
+    let logs: String = desk
+        .files("my sweep/slurm")
+        .iter()
+        .map(|file| std::fs::read_to_string(file).unwrap())
+        .collect();
+    assert!(
+        logs.contains(" on n1") && logs.contains(" on n2") && logs.contains("1 job,"),
+        "{logs}"
+    );
+}
