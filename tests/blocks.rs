@@ -78,7 +78,7 @@ fn messages_name_the_blocks_own_lines_and_what_the_dsl_has() {
             "compile-error",
             "assign the result",
         ),
-        ("use rand::Rng;", "compile-error", "`Rng::new(seed)`"),
+        ("use rand::Rng;", "compile-error", "Rng::new(seed)"),
         (
             "use itertools::Itertools;",
             "compile-error",
@@ -174,7 +174,7 @@ fn a_block_gets_no_file_socket_variable_process_or_signal_even_at_load_time() {
     );
     let probes = format!(
         r#"
-        extern "C" {{ fn kill(pid: i32, signal: i32) -> i32; fn fork() -> i32; }}
+        extern "C" {{ fn kill(pid: i32, signal: i32) -> i32;  }}
         fn successes() -> usize {{
             [
                 std::fs::read({secret:?}).is_ok(),
@@ -207,6 +207,55 @@ fn a_block_gets_no_file_socket_variable_process_or_signal_even_at_load_time() {
         .run("eval block.rs --case 11x22 --json --unconfined")
         .exits(0, "not confined");
     assert!(unconfined.json()["ones"].as_u64() >= Some(9));
+}
+
+#[test]
+fn the_compiler_and_linker_get_no_file_or_variable_either() {
+    let desk = Desk::new();
+    desk.write("secret", "text");
+    let secret = desk.path("secret");
+    desk.script(
+        "tools/bin/cc",
+        &format!("echo \"saw [$(cat {secret:?} 2>/dev/null)$EVOLVE_API_KEY]\"; exit 1"),
+    );
+    let path = format!(
+        "{}:{}",
+        desk.path("tools/bin").display(),
+        std::env::var("PATH").unwrap()
+    );
+    let eval = |flags: &str| {
+        Ran::of(
+            desk.command(&format!("eval diagonal --case 9x9 {flags}"))
+                .env("PATH", &path),
+        )
+    };
+    eval("").exits(3, "saw []");
+    eval("--unconfined").exits(3, "saw [text]");
+}
+
+#[test]
+fn a_kernel_without_landlock_needs_an_explicit_flag() {
+    use seccompiler::{BpfProgram, SeccompAction, SeccompFilter};
+    let desk = Desk::new();
+    // The filter holds for this thread and its children alone.
+    let without_landlock = || {
+        let rules = [(libc::SYS_landlock_create_ruleset, Vec::new())].into();
+        let (missing, arch) = (
+            SeccompAction::Errno(libc::ENOSYS as u32),
+            std::env::consts::ARCH,
+        );
+        let filter = SeccompFilter::new(
+            rules,
+            SeccompAction::Allow,
+            missing,
+            arch.try_into().unwrap(),
+        );
+        seccompiler::apply_filter(&BpfProgram::try_from(filter.unwrap()).unwrap()).unwrap();
+        desk.run("eval diagonal --case 9x9")
+            .exits(3, "--unconfined");
+        desk.run("eval diagonal --case 9x9 --unconfined").ok();
+    };
+    std::thread::scope(|scope| scope.spawn(without_landlock).join().unwrap());
 }
 
 #[test]

@@ -66,6 +66,7 @@ fn a_model_with_no_listed_price_is_probed_with_one_call() {
         (text(&summary["stop"]), &summary["cost_usd"]),
         ("budget", &0.6.into())
     );
+    assert_eq!(desk.json("resume run")["stop"], "budget");
     assert_eq!(server.requests().len(), 1);
 }
 
@@ -77,4 +78,17 @@ fn an_unknown_price_is_never_shown_as_zero() {
         .exits(0, "the budget cannot cover it");
     assert!(ran.stdout.contains("Spent: unknown") && ran.stderr.contains("Budget: $5.00"));
     assert_eq!(desk.json("resume run")["cost_usd"], Value::Null);
+}
+
+#[test]
+fn no_call_is_sent_that_the_time_limit_would_cut_off() {
+    let (desk, server) = (
+        Desk::new(),
+        Server::playing(vec![says("none").set_delay(Duration::from_secs(3))]),
+    );
+    let summary = desk.json(&server.run("--time 5900ms"));
+    assert_eq!(
+        (text(&summary["stop"]), server.requests().len()),
+        ("time", 1)
+    );
 }

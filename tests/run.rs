@@ -1,7 +1,5 @@
 //! The main job, and how it refuses what it cannot do.
 
-use std::os::unix::fs::PermissionsExt;
-
 use crate::support::*;
 
 #[test]
@@ -114,12 +112,8 @@ fn bad_usage_is_refused_with_its_cause_and_leaves_nothing() {
 #[test]
 fn a_missing_or_unfit_toolchain_is_named_with_its_cure_before_any_call() {
     let (desk, server) = (Desk::new(), Server::playing(vec![says("unused")]));
-    let script = |name: &str, body: &str| {
-        desk.write(name, format!("#!/bin/sh\n{body}\n"));
-        std::fs::set_permissions(desk.path(name), PermissionsExt::from_mode(0o755)).unwrap();
-    };
-    script("old/rustc", "echo rustc 1.70.0");
-    script("broken/cc", "exit 1");
+    desk.script("old/rustc", "echo rustc 1.70.0");
+    desk.script("broken/cc", "exit 1");
     let sysroot = Ran::of(desk.program("rustc").arg("--print=sysroot")).stdout;
     let rustc = format!("{}/bin", sysroot.trim());
     for (path, words) in [
@@ -166,4 +160,29 @@ fn shell_completions_know_the_commands() {
             .stdout
             .contains("--forbid")
     );
+}
+
+#[test]
+fn a_toolchain_that_breaks_during_a_run_stops_it_and_loses_no_reply() {
+    let desk = Desk::new();
+    let (broken, path) = (
+        desk.path("tools/bin/broken"),
+        std::env::var("PATH").unwrap(),
+    );
+    desk.script(
+        "tools/bin/cc",
+        &format!("test ! -e {broken:?} && PATH={path:?} exec cc \"$@\""),
+    );
+    let server = Server::start(move |_, _| {
+        std::fs::write(&broken, "").unwrap();
+        gives(&block_with(30, 0))
+    });
+    let mut command = desk.command(&server.run("--iterations 1"));
+    command.env(
+        "PATH",
+        format!("{}:{path}", desk.path("tools/bin").display()),
+    );
+    Ran::of(&mut command).exits(3, "even the seed block fails");
+    assert_eq!(desk.json("resume run")["best"]["ones"], 30);
+    assert_eq!(server.requests().len(), 1);
 }

@@ -6,6 +6,7 @@ mod group;
 use std::ops::Range;
 
 use crate::frame;
+use crate::kernel::Cell;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
 use group::Group;
@@ -86,7 +87,7 @@ impl Symmetry {
     }
 
     /// Visits the orbits of an m×n matrix that is at least as large as the symmetry.
-    pub(crate) fn each_orbit(&self, m: usize, n: usize, visit: &mut dyn FnMut(&[(usize, usize)])) {
+    pub(crate) fn each_orbit(&self, m: usize, n: usize, visit: &mut dyn FnMut(&[Cell])) {
         let image = |images: &[usize], x: usize| images.get(x).copied().unwrap_or(x);
         let mut seen = Matrix::zeros(m, n);
         let mut orbit = Vec::new();

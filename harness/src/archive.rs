@@ -19,7 +19,7 @@ pub struct Archive {
 
 impl Archive {
     pub fn open(folder: &Path) -> Result<Archive> {
-        let store = Store::open(folder)?;
+        let store = Store::read(folder)?;
         Ok(Archive {
             settings: store.settings()?,
             entries: store.entries()?,

@@ -66,25 +66,21 @@ struct Context {
     unconfined: bool,
 }
 
-impl Context {
-    /// From here on, Ctrl-C, SIGTERM and a closed terminal stop the work in good order.
-    fn interrupt(&self) -> Result<CancellationToken> {
-        let token = CancellationToken::new();
-        let kinds = [SignalKind::interrupt(), SignalKind::terminate()];
-        for kind in kinds
-            .into_iter()
-            .chain(terminal::is_live().then(SignalKind::hangup))
-        {
-            let mut signal = signal(kind).map_err(|cause| Error::Environment(cause.to_string()))?;
-            let token = token.clone();
-            tokio::spawn(async move {
-                signal.recv().await;
-                token.cancel();
-            });
-        }
-        Ok(token)
+/// From here on, these signals cancel the token and no longer kill the process.
+fn catch(signals: impl IntoIterator<Item = SignalKind>) -> Result<CancellationToken> {
+    let token = CancellationToken::new();
+    for kind in signals {
+        let mut signal = signal(kind).map_err(|cause| Error::Environment(cause.to_string()))?;
+        let token = token.clone();
+        tokio::spawn(async move {
+            signal.recv().await;
+            token.cancel();
+        });
     }
+    Ok(token)
+}
 
+impl Context {
     async fn workshop(&self, jobs: Option<usize>) -> Result<Workshop> {
         let confinement = if self.unconfined {
             Confinement::Off
@@ -96,10 +92,17 @@ impl Context {
                 "warning: candidates are not confined, and can use your files and network",
             );
         }
+        // Away from a terminal, `nohup` may be ignoring SIGHUP on purpose.
+        let hangup = terminal::is_live().then(SignalKind::hangup);
+        let interrupt = catch(
+            [SignalKind::interrupt(), SignalKind::terminate()]
+                .into_iter()
+                .chain(hangup),
+        )?;
         let open = Workshop::open(
             confinement,
             jobs.unwrap_or_else(workshop::default_jobs),
-            self.interrupt()?,
+            interrupt,
         );
         let explain = async {
             tokio::time::sleep(Duration::from_millis(1_500)).await;

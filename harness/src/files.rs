@@ -12,6 +12,8 @@ use crate::error::{Io, Result, refuse};
 /// The largest block file, configuration file or prompt template, in bytes.
 const MAX_TEXT_BYTES: usize = 1 << 20;
 
+const DRAFT: &str = ".evolve-draft-";
+
 /// The bytes of a file, or of standard input for `-`, unless there are more than `limit`.
 pub fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
     let source: Box<dyn Read> = match path == "-" {
@@ -74,12 +76,29 @@ pub fn replace(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     let permissions = std::os::unix::fs::PermissionsExt::from_mode(0o666);
     let mut builder = tempfile::Builder::new();
     let mut file = builder
+        .prefix(DRAFT)
         .permissions(permissions)
         .tempfile_in(folder)
         .writing(path)?;
     std::io::Write::write_all(file.as_file_mut(), contents.as_ref()).writing(path)?;
     file.persist(path).map_err(|e| e.error).writing(path)?;
     Ok(())
+}
+
+/// Clears away what [`replace`] left in a folder when its process was killed.
+pub fn remove_drafts(folder: &Path) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let age = entry
+            .metadata()
+            .and_then(|file| file.modified())
+            .ok()
+            .and_then(|time| time.elapsed().ok());
+        if entry.file_name().to_string_lossy().starts_with(DRAFT)
+            && age > Some(Duration::from_secs(60))
+        {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
 }
 
 /// Whether a folder is missing, or holds nothing but the `leftovers` of an interrupted start.

@@ -58,6 +58,8 @@ pub struct Spending {
     pub unanswered_calls: u64,
     /// Counted against the budget for calls whose cost we never heard.
     pub held_usd: f64,
+    #[serde(skip)]
+    pub dearest_usd: f64,
 }
 
 impl History {
@@ -158,6 +160,7 @@ impl Spending {
             unpriced_calls: u64::from(bill.cost_usd.is_none() && !unanswered),
             unanswered_calls: u64::from(unanswered),
             held_usd: bill.held_usd,
+            dearest_usd: bill.cost_usd.unwrap_or(0.0),
         }
     }
 
@@ -181,6 +184,7 @@ impl AddAssign for Spending {
         self.unpriced_calls += other.unpriced_calls;
         self.unanswered_calls += other.unanswered_calls;
         self.held_usd += other.held_usd;
+        self.dearest_usd = self.dearest_usd.max(other.dearest_usd);
     }
 }
 

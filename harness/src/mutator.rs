@@ -11,6 +11,7 @@ use evolve_runner::{Case, Matrix};
 
 use crate::attempt::{Attempt, Change, Entry, Ticket};
 use crate::error::{Error, Result};
+use crate::history::Spending;
 use crate::llm::{Journal, Prompter, Wallet};
 use crate::settings::Settings;
 use crate::workshop::Notifier;
@@ -133,6 +134,8 @@ pub struct Failure {
 pub enum Halt {
     /// Another call could exceed the budget.
     Budget,
+    /// The run would end before another reply came.
+    Time,
     /// The model cannot be used, for this reason.
     Unavailable(String),
     /// The harness itself failed.
@@ -149,7 +152,11 @@ impl From<Error> for Halt {
 pub(crate) type Mutators = BTreeMap<String, Arc<dyn Mutator>>;
 
 /// Connects the mutators that the settings name. `spent` counts against the budget.
-pub(crate) fn connect(settings: &Settings, spent: f64, notifier: &Notifier) -> Result<Mutators> {
+pub(crate) fn connect(
+    settings: &Settings,
+    spent: Spending,
+    notifier: &Notifier,
+) -> Result<Mutators> {
     let mut mutators = Mutators::from([(BUILTIN.to_owned(), Arc::new(Builtin) as _)]);
     if settings.uses_models() {
         let wallet = Arc::new(Wallet::new(

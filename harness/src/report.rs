@@ -2,6 +2,8 @@
 //!
 //! The page's script draws everything from one JSON value, and sets all of its text as text.
 
+mod reporter;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
@@ -16,6 +18,7 @@ use crate::error::Result;
 use crate::history::Tally;
 use crate::sweep::{self, table::Row};
 use crate::{files, templating};
+pub use reporter::Reporter;
 
 /// Besides the winner's lineage, the page holds the code of this many of the latest attempts.
 const LATEST_WITH_CODE: usize = 300;

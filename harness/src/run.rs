@@ -128,11 +128,14 @@ impl Run {
         Run::replay(folder, store, lock)
     }
 
+    /// Opens a run for writing, once its store and its best matrix are found sound.
     pub fn open(folder: &Path) -> Result<Run> {
         let store = Store::open(folder)?;
         let lock = Lock::take(folder)?;
         store.check()?;
-        Run::replay(folder, store, lock)
+        let run = Run::replay(folder, store, lock)?;
+        run.best()?;
+        Ok(run)
     }
 
     fn replay(folder: &Path, store: Store, lock: Lock) -> Result<Run> {

@@ -91,7 +91,7 @@ impl Search {
             refuse!("`{BUILTIN}` and `{SEED}` cannot name a mutator of your own");
         }
         let silent: Notifier = Arc::new(|_| {});
-        let mut mutators = mutator::connect(&self.settings, 0.0, &silent)?;
+        let mut mutators = mutator::connect(&self.settings, Default::default(), &silent)?;
         let workshop = Workshop::open(Confinement::Required, self.jobs, Default::default()).await?;
         if !self.mutators.is_empty() {
             let mix: Mix = self
@@ -100,11 +100,11 @@ impl Search {
                 .map(|name| (name.clone(), 1.0))
                 .collect();
             self.settings.schedule.use_everywhere(&mix);
-            self.settings.network.requests = Some(0);
+
             mutators.extend(self.mutators);
         }
         let crew = Crew::new(workshop, mutators, &self.settings, &silent);
-        let width = crew.width(&self.settings);
+        let width = self.jobs;
         let mut run = match self.folder.join(store::FILE).exists() {
             true => {
                 let run = Run::open(&self.folder)?;

@@ -201,6 +201,7 @@ impl Settings {
             } => 4,
             _ => 8,
         };
-        (self.network.requests).unwrap_or_else(|| self.model_names().map(suited).min().unwrap_or(0))
+        let least = self.model_names().map(suited).min();
+        least.map_or(0, |least| self.network.requests.unwrap_or(least))
     }
 }

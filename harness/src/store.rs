@@ -21,6 +21,7 @@ pub const FILE: &str = "run.db";
 /// A store is made under this name, and renamed once it is whole.
 pub const UNFINISHED: &str = "run.db.new";
 
+const JOURNAL: &str = "run.db-journal";
 const FORMAT: i32 = 1;
 const APPLICATION: i32 = i32::from_be_bytes(*b"Zevo");
 const SCHEMA: &str = "
@@ -42,7 +43,7 @@ impl Store {
     pub fn create(folder: &Path, settings: &Settings, kit: &Kit, seed: &Attempt) -> Result<Store> {
         let path = folder.join(UNFINISHED);
         fs::write(&path, "").writing(&path)?;
-        let draft = Store::connect(path.clone())?;
+        let draft = Store::connect(path.clone(), true)?;
         draft.batch(&format!(
             "PRAGMA journal_mode = MEMORY; BEGIN; PRAGMA application_id = {APPLICATION};
              PRAGMA user_version = {FORMAT}; {SCHEMA}"
@@ -56,7 +57,30 @@ impl Store {
         Store::open(folder)
     }
 
+    /// Opens a store for its one writer.
     pub fn open(folder: &Path) -> Result<Store> {
+        Store::open_as(folder, true)
+    }
+
+    /// Opens a store for a reader, who writes only to roll back a killed writer's last append.
+    ///
+    /// Where locks do not reach across machines, SQLite would take a live writer's journal for
+    /// a dead one's. A live one does not lie unchanged for long.
+    pub fn read(folder: &Path) -> Result<Store> {
+        let journal = || {
+            fs::metadata(folder.join(JOURNAL))
+                .and_then(|file| file.modified())
+                .ok()
+        };
+        let first = journal();
+        let is_unchanged = |_| {
+            std::thread::sleep(Duration::from_millis(20));
+            journal() == first
+        };
+        Store::open_as(folder, first.is_some() && (0..50).all(is_unchanged))
+    }
+
+    fn open_as(folder: &Path, writable: bool) -> Result<Store> {
         if !folder.join(FILE).is_file() {
             let hint = match crate::sweep::is_sweep(folder) {
                 true => "it is a sweep. Name one of the runs under its cells/",
@@ -64,7 +88,7 @@ impl Store {
             };
             refuse!("{} is not a run's folder: {hint}", folder.display());
         }
-        let store = Store::connect(folder.join(FILE))?;
+        let store = Store::connect(folder.join(FILE), writable)?;
         if store.value::<i32>("PRAGMA application_id")? != APPLICATION {
             return Err(store.damaged("it is not a store of evolve's"));
         }
@@ -79,9 +103,13 @@ impl Store {
         }
     }
 
-    fn connect(path: PathBuf) -> Result<Store> {
-        // Writable even for readers, who may have to roll back a killed writer's last append.
-        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    fn connect(path: PathBuf, writable: bool) -> Result<Store> {
+        let access = if writable {
+            OpenFlags::SQLITE_OPEN_READ_WRITE
+        } else {
+            OpenFlags::SQLITE_OPEN_READ_ONLY
+        };
+        let flags = access | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let db = Connection::open_with_flags(std::path::absolute(&path).reading(&path)?, flags)
             .and_then(|db| db.busy_timeout(Duration::from_secs(60)).map(|()| db))
             .map_err(|cause| Error::Input(format!("cannot open {}: {cause}", path.display())))?;

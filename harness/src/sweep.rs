@@ -181,7 +181,10 @@ pub async fn run(
         };
         match joined(done) {
             Ok(visited) => {
-                if matches!(visited.end.stop, Stop::Budget | Stop::ModelUnavailable) {
+                if matches!(
+                    visited.end.stop,
+                    Stop::Budget | Stop::Time | Stop::ModelUnavailable
+                ) {
                     ending.get_or_insert(Ok(visited.end.clone()));
                 }
                 agenda.take_in(visited);

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use evolve_runner::{Block, Cancel, Case, Confinement, Fault, Inputs, Limits, Runner, Trial};
+use evolve_runner::{
+    Block, Cancel, Case, Confinement, Fault, FaultKind, Inputs, Limits, Runner, Trial,
+};
 use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 
@@ -37,27 +39,18 @@ impl Workshop {
         jobs: usize,
         interrupt: CancellationToken,
     ) -> Result<Workshop> {
-        let prepare = blocking(move |cancel| Ok(Runner::new(confinement, cancel)?));
+        let prepare = blocking(move |cancel| {
+            let runner = Runner::new(confinement, cancel)?;
+            try_seed(&runner, cancel).map(|()| runner)
+        });
         let runner = unless_interrupted(&interrupt, prepare).await?;
-        let workshop = Workshop {
+        Ok(Workshop {
             kit_digest: runner.kit().digest().into(),
             runner: Arc::new(runner),
             jobs,
             interrupt,
             cores: Arc::new(Semaphore::new(jobs)),
-        };
-        let case = Case::new(3, 3, 2, 2)?;
-        let trial = workshop
-            .judge_text(case, stock::seed(), Duration::from_secs(60))
-            .await?;
-        if trial.verdict.outcome != Outcome::Valid {
-            return Err(Error::Environment(format!(
-                "even the seed block fails here ({}): {}\nCheck that `cc` can link a Rust \
-                 program, and that TMPDIR allows executable files.",
-                trial.verdict.outcome, trial.work.message
-            )));
-        }
-        Ok(workshop)
+        })
     }
 
     /// Judges a block that has no inputs.
@@ -87,6 +80,14 @@ impl Workshop {
                 workshop
                     .runner
                     .trial(case, &block, &inputs, Limits::new(timeout), cancel)?;
+            // A toolchain that was changed under the run would make every block look broken.
+            if trial
+                .result
+                .as_ref()
+                .is_err_and(|fault| fault.kind == FaultKind::CompileError)
+            {
+                try_seed(&workshop.runner, cancel)?;
+            }
             Ok(workshop.count(case, &block, inputs, trial))
         })
         .await
@@ -144,6 +145,22 @@ impl Workshop {
         judged.work.inputs = inputs;
         judged
     }
+}
+
+/// Fails if the toolchain cannot build and run even the seed block.
+fn try_seed(runner: &Runner, cancel: &Cancel) -> Result<()> {
+    let seed = Block::parse(stock::seed()).expect("the stock blocks are sound");
+    let limits = Limits::new(Duration::from_secs(60));
+    let trial = runner.trial(
+        Case::new(3, 3, 2, 2)?,
+        &seed,
+        &Inputs::default(),
+        limits,
+        cancel,
+    )?;
+    trial.result.map(drop).map_err(|fault| Error::Environment(format!(
+        "even the seed block fails here: {fault}\nCheck that `cc` can link a Rust program, and that TMPDIR allows executable files."
+    )))
 }
 
 /// Does the runner's work on a thread that may block, and cancels it if the future is dropped.

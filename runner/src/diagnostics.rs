@@ -73,8 +73,11 @@ pub(crate) fn describe(output: &str, lines_above: usize) -> Option<String> {
 fn restate(error: &Diagnostic, lines_above: usize) -> String {
     let mut text = format!("{:.400}", error.message);
     let primary = error.spans.iter().find(|span| span.is_primary);
-    if let Some(span) = primary.and_then(in_block) {
-        let line = span.line_start.saturating_sub(lines_above);
+    if let Some(span) = primary
+        .and_then(in_block)
+        .filter(|span| span.line_start > lines_above)
+    {
+        let line = span.line_start - lines_above;
         let label = primary.and_then(|span| span.label.as_ref());
         let label = label.map_or(String::new(), |label| format!(": {label:.200}"));
         let source = span.text.first().map_or("", |line| line.text.trim());
@@ -82,11 +85,11 @@ fn restate(error: &Diagnostic, lines_above: usize) -> String {
     }
     // Advice to add a crate cannot be followed here.
     let useful = |child: &&Diagnostic| {
-        !["cargo add", "#[deny", "let _"]
+        !["cargo add", "missing a crate", "#[deny", "let _"]
             .iter()
             .any(|w| child.message.contains(w))
     };
-    for child in error.children.iter().filter(useful).take(2) {
+    for child in error.children.iter().filter(useful).take(3) {
         let suggestion = child
             .spans
             .first()

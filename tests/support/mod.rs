@@ -1,10 +1,11 @@
 //! Running the binary in a folder of its own, with none of the user's keys or settings.
 
-#![allow(dead_code)] // The benchmarks share this module, and use less of it.
+#![allow(dead_code, unused_imports)] // The benchmarks share this module, and use less of it.
 
 mod server;
 
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::Once;
@@ -42,6 +43,11 @@ impl Desk {
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn script(&self, name: &str, body: &str) {
+        self.write(name, format!("#!/bin/sh\n{body}\n"));
+        fs::set_permissions(self.path(name), fs::Permissions::from_mode(0o755)).unwrap();
     }
 
     pub fn read(&self, name: &str) -> String {

@@ -5,7 +5,7 @@ use crate::combinatorics::{binomial, bits};
 use crate::frame;
 use crate::matrix::Matrix;
 
-/// A row and a column, in the board's orientation.
+/// A row and a column. A board takes them in its own orientation.
 pub(crate) type Cell = (usize, usize);
 
 pub(crate) struct Board {

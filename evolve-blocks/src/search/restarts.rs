@@ -38,7 +38,7 @@ fn worth(g: &Matrix) -> Option<usize> {
 /// A way to make a matrix, given the best so far.
 type Tactic<'a> = &'a dyn Fn(Matrix, &mut Rng) -> Matrix;
 
-/// Like best_of over several tactics, each `&|best, rng| matrix`; favours those that pay.
+/// Like best_of over several tactics, each given the best so far; favours those that pay.
 ///
 /// Each tactic's share of the steps follows its recent results: a new best counts most, and a
 /// near miss a little. A result of another size than `start`, or an invalid one, counts for nothing.
@@ -46,7 +46,7 @@ pub fn portfolio(start: Matrix, tactics: &[Tactic], steps: u64, rng: &mut Rng) -
     const MIN_SHARE: f64 = 1.0;
     const MEMORY: f64 = 0.95;
     let mut budget = Budget::new(frame::steps(), steps);
-    let mut best = start.repair(rng);
+    let mut best = start.settle(rng);
     let mut credit = vec![0.0; tactics.len()];
     let mut spent = vec![0.0_f64; tactics.len()];
     while budget.used(frame::steps()).is_some() {

@@ -156,7 +156,7 @@ fn every_command_has_examples_and_they_parse() {
     {
         let help = command
             .get_after_help()
-            .expect(command.get_name())
+            .unwrap_or_else(|| panic!("{command} has no examples"))
             .to_string();
         for example in help.lines().skip(1) {
             let words = example

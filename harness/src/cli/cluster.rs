@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
@@ -10,6 +10,7 @@ use super::progress::Progress;
 use super::terminal::{self, count, note};
 use super::{Context, Status, options, sweep};
 use crate::error::{Error, Result, refuse};
+use crate::report::Reporter;
 use crate::run::{End, Stop};
 use crate::sweep::slurm::{self, Job, Submission, TaskEnd};
 use crate::sweep::{Agenda, Plan};
@@ -70,6 +71,7 @@ pub(super) async fn sweep(
     plan: &Plan,
     args: &ClusterArgs,
     jobs: Option<usize>,
+    reporter: &mut Reporter,
 ) -> Result<Option<End>> {
     let named = [("partition", &args.partition), ("account", &args.account)];
     let named = named
@@ -94,7 +96,8 @@ pub(super) async fn sweep(
         let script = slurm::prepare(folder, plan, &submission)?;
         return hand_over(Handover::Script(&script), &script);
     }
-    let interrupt = context.interrupt()?;
+    // Only Ctrl-C cancels. The job outlives a closed terminal.
+    let interrupt = super::catch([tokio::signal::unix::SignalKind::interrupt()])?;
     let job = match Job::still_going(folder).await? {
         Some(job) => {
             note(&format!(
@@ -105,7 +108,7 @@ pub(super) async fn sweep(
         }
         None => {
             // A missing key should show here, and not in every task's log.
-            crate::mutator::connect(&plan.settings, 0.0, &terminal::notifier())?;
+            crate::mutator::connect(&plan.settings, Default::default(), &terminal::notifier())?;
             options::announce(&plan.settings)?;
             slurm::prepare(folder, plan, &submission)?;
             let job = Job::submit(folder).await?;
@@ -121,7 +124,7 @@ pub(super) async fn sweep(
         return hand_over(Handover::Job(&job.id), &job.id);
     }
     if interrupt
-        .run_until_cancelled(wait(&job, folder, plan))
+        .run_until_cancelled(wait(&job, folder, plan, reporter))
         .await
         .transpose()?
         .is_none()
@@ -133,11 +136,12 @@ pub(super) async fn sweep(
     outcome(folder).map(Some)
 }
 
-async fn wait(job: &Job, folder: &Path, plan: &Plan) -> Result<()> {
+async fn wait(job: &Job, folder: &Path, plan: &Plan, reporter: &mut Reporter) -> Result<()> {
     /// A busy controller sometimes fails to answer.
     const PATIENCE: u32 = 10;
     let (mut progress, mut pause, mut failures) = (Progress::start(), Duration::from_secs(1), 0);
     loop {
+        let started = Instant::now();
         match job.tasks_left().await {
             Ok(0) => return Ok(()),
             Ok(left) => {
@@ -147,19 +151,28 @@ async fn wait(job: &Job, folder: &Path, plan: &Plan) -> Result<()> {
                 if let Ok(agenda) = Agenda::whole(folder, plan) {
                     sweep::show_state(&mut progress, agenda.progress(), &plan.settings, &queue);
                 }
+                reporter.refresh();
             }
             Err(error) if failures == PATIENCE => return Err(error),
             Err(_) => failures += 1,
         }
-        tokio::time::sleep(pause).await;
+        // A login node is shared, so a large sweep is looked at less often.
+        tokio::time::sleep(pause.max(started.elapsed() * 20)).await;
         pause = pause.mul_f64(1.05).min(Duration::from_secs(30));
     }
 }
 
 /// The worst way in which any task ended.
 fn outcome(folder: &Path) -> Result<End> {
-    let mut ends = Vec::new();
-    for (index, end) in slurm::task_ends(folder)?.into_iter().enumerate() {
+    let (reported, mut ends) = (slurm::task_ends(folder)?, Vec::new());
+    if reported.iter().all(Option::is_none) {
+        let logs = folder.join("slurm");
+        return Err(Error::Environment(format!(
+            "every task was killed or could not start; see the logs in {}",
+            logs.display()
+        )));
+    }
+    for (index, end) in reported.into_iter().enumerate() {
         match end {
             Some(TaskEnd::Failed(cause)) => {
                 return Err(Error::Environment(format!("task {index} failed: {cause}")));
@@ -207,8 +220,12 @@ pub(super) async fn task(
         "Task {index} on {}",
         std::env::var("SLURMD_NODENAME").unwrap_or_default()
     ));
-    let (plan, agenda) = slurm::task(&folder, index)?;
-    let ended = sweep::work(context, &folder, &plan, agenda, Some(jobs.get())).await;
+    let ended = match slurm::task(&folder, index) {
+        Ok((plan, agenda)) => {
+            sweep::work(context, &folder, &plan, agenda, Some(jobs.get()), || ()).await
+        }
+        Err(error) => Err(error),
+    };
     let end = match &ended {
         Ok(end) => TaskEnd::Stopped(end.clone()),
         Err(Error::Interrupted) => TaskEnd::Stopped(Stop::Interrupted.into()),

@@ -168,7 +168,7 @@ pub(super) async fn prompt(context: &Context, args: PromptArgs) -> Result<Status
     );
     let seed = run::seed_attempt(&settings, &start, &crew).await?;
     let history = History::of(std::slice::from_ref(&seed.entry), &[], &settings);
-    let journal = Journal::new(tokio::sync::mpsc::unbounded_channel().0, Vec::new());
+    let journal = Journal::detached();
     let brief = run::brief(
         run::ticket(1, &settings, &history),
         &settings,

@@ -65,7 +65,7 @@ pub(super) async fn run(context: &Context, args: RunArgs) -> Result<Status> {
         }
         files::require_vacant(out, LEFTOVERS)?;
     }
-    let crew = hire(context, &settings, jobs, 0.0).await?;
+    let crew = hire(context, &settings, jobs, Spending::default()).await?;
     let folder = args.out.map_or_else(
         || files::new_numbered(Path::new("runs"), &default_name(case)),
         Ok,
@@ -81,13 +81,7 @@ pub(super) async fn resume(context: &Context, args: ResumeArgs) -> Result<Status
     let Resolved { mut settings, jobs } =
         args.options.for_resumed(Settings::clone(&run.settings))?;
     settings.target = args.target.or(settings.target);
-    let crew = hire(
-        context,
-        &settings,
-        jobs,
-        run.history.spending().committed_usd(),
-    )
-    .await?;
+    let crew = hire(context, &settings, jobs, run.history.spending()).await?;
     evolve(context, run.amend(settings)?, &crew).await
 }
 
@@ -104,7 +98,7 @@ pub(super) async fn hire(
     context: &Context,
     settings: &Settings,
     jobs: Option<usize>,
-    spent: f64,
+    spent: Spending,
 ) -> Result<Crew> {
     let mutators = mutator::connect(settings, spent, &terminal::notifier())?;
     options::announce(settings)?;

@@ -13,6 +13,7 @@ use super::terminal::{self, note};
 use super::{Context, Status, run, table};
 use crate::error::{Io, Result};
 use crate::files::quoted;
+use crate::report::Reporter;
 use crate::run::{End, Stop};
 use crate::settings::Settings;
 use crate::sweep::table::Row;
@@ -75,16 +76,29 @@ pub(super) async fn sweep(context: &Context, args: SweepArgs) -> Result<Status> 
     };
 
     let _lock = sweep::claim(folder, &plan.cases)?;
+    let mut reporter = Reporter::new(folder);
     let end = match args.cluster.is_requested() {
-        true => cluster::sweep(context, folder, &plan, &args.cluster, jobs).await?,
+        true => cluster::sweep(context, folder, &plan, &args.cluster, jobs, &mut reporter).await?,
         false => {
             cluster::refuse_if_going(folder).await?;
-            Some(work(context, folder, &plan, Agenda::whole(folder, &plan)?, jobs).await?)
+            Some(
+                work(
+                    context,
+                    folder,
+                    &plan,
+                    Agenda::whole(folder, &plan)?,
+                    jobs,
+                    || reporter.refresh(),
+                )
+                .await?,
+            )
         }
     };
-    end.map_or(Ok(Status::Done), |end| {
-        conclude(context, folder, &plan, &end)
-    })
+    let Some(end) = end else {
+        return Ok(Status::Done);
+    };
+    let status = conclude(context, folder, &plan, &end)?;
+    reporter.finish().map(|()| status)
 }
 
 /// Works through an agenda in this process.
@@ -94,14 +108,9 @@ pub(super) async fn work(
     plan: &Plan,
     agenda: Agenda,
     jobs: Option<usize>,
+    mut after_visit: impl FnMut(),
 ) -> Result<End> {
-    let crew = run::hire(
-        context,
-        &plan.settings,
-        jobs,
-        agenda.progress().spending.committed_usd(),
-    )
-    .await?;
+    let crew = run::hire(context, &plan.settings, jobs, agenda.progress().spending).await?;
     note(&format!(
         "Sweeping {} for up to {}. Seed {}, {}, in {}",
         terminal::count(agenda.progress().cells as u64, "case"),
@@ -112,7 +121,8 @@ pub(super) async fn work(
     ));
     let mut progress = Progress::start();
     let ended = sweep::run(folder, plan, agenda, &crew, |state| {
-        show_state(&mut progress, state, &plan.settings, "")
+        show_state(&mut progress, state, &plan.settings, "");
+        after_visit();
     })
     .await;
     ended.inspect_err(|_| note("What was recorded is safe. Run the same command again to go on."))
@@ -172,7 +182,7 @@ fn conclude(context: &Context, folder: &Path, plan: &Plan, end: &End) -> Result<
             quoted(sweep::cell_folder(folder, plan.cases[0])),
         ))?;
     }
-    crate::report::write(folder)?;
+
     end.reason
         .iter()
         .for_each(|reason| note(&format!("error: {reason}")));

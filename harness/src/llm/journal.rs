@@ -1,6 +1,9 @@
 //! How a mutator gets its calls into the store, which only the run's own task writes.
 
-use tokio::sync::{mpsc, oneshot};
+use std::time::Duration;
+
+use tokio::sync::{mpsc, oneshot, watch};
+use tokio::time::Instant;
 
 use crate::attempt::{Call, CallStatus, Reply};
 use crate::error::Error;
@@ -13,13 +16,37 @@ pub struct Note {
 
 pub struct Journal {
     notes: mpsc::UnboundedSender<Note>,
+    /// When the run will stop taking replies to new calls.
+    closing: watch::Receiver<Instant>,
     /// This iteration's calls from before a restart.
     earlier: Vec<Call>,
 }
 
 impl Journal {
-    pub fn new(notes: mpsc::UnboundedSender<Note>, earlier: Vec<Call>) -> Journal {
-        Journal { notes, earlier }
+    pub fn new(
+        notes: mpsc::UnboundedSender<Note>,
+        closing: watch::Receiver<Instant>,
+        earlier: Vec<Call>,
+    ) -> Journal {
+        Journal {
+            notes,
+            closing,
+            earlier,
+        }
+    }
+
+    /// A journal of no run, for a prompt that is only shown.
+    pub fn detached() -> Journal {
+        Journal::new(
+            mpsc::unbounded_channel().0,
+            watch::channel(Instant::now()).1,
+            Vec::new(),
+        )
+    }
+
+    /// Whether a reply that takes this long could still be stored.
+    pub fn has_time_for(&self, reply: Duration) -> bool {
+        Instant::now() + reply < *self.closing.borrow()
     }
 
     /// The reply for a turn, if it has been paid for already.

@@ -90,6 +90,9 @@ impl Endpoint {
             (Some(name), _) if !name.starts_with("EVOLVE_") => {
                 refuse!("key_env must name a variable that starts with EVOLVE_, not `{name}`")
             }
+            (Some(name), None) if self.provider.is_none() => refuse!(
+                "key_env = \"{name}\" needs an api_base or a provider in the same [[model]]"
+            ),
             (Some(name), _) => Some((name, true)),
             (None, Some(_)) => Some((CUSTOM_KEY, false)),
             (None, None) => self.provider().key_variable().map(|name| (name, true)),
@@ -134,4 +137,13 @@ fn a_providers_key_goes_only_to_its_own_url() {
         "EVOLVE_LAB_KEY"
     );
     assert_eq!(variable(local, Some("OPENAI_API_KEY")), None);
+    let key_env = Some("EVOLVE_LAB_KEY".to_owned());
+    assert!(
+        Endpoint {
+            key_env,
+            ..Endpoint::default()
+        }
+        .key_variable()
+        .is_err()
+    );
 }

@@ -112,6 +112,7 @@ fn entry(signature: &syn::Signature, attributes: &[syn::Attribute]) -> String {
         ("(mut ", "("),
         (", mut ", ", "),
         (": usize", ""),
+        ("[Tactic]", "[&dyn Fn(Matrix, &mut Rng) -> Matrix]"),
         ("steps: u64", "steps"),
         ("rng: &mut Rng", "&mut rng"),
     ] {

@@ -30,17 +30,12 @@ pub fn read(reply: &Reply, parent: &str, asked: Change) -> Proposal {
 
 fn check_finish(reply: &Reply) -> Result<(), String> {
     const COMPLETE: [&str; 6] = ["", "stop", "eos", "eos_token", "end_turn", "stop_sequence"];
-    match reply
-        .finish_reason
-        .as_deref()
-        .unwrap_or_default()
-        .to_lowercase()
-        .as_str()
-    {
+    let reason = reply.finish_reason.as_deref().unwrap_or_default();
+    match reason.to_lowercase().as_str() {
         "length" | "max_tokens" => {
             Err("the reply was cut off at its limit of tokens (finish reason `length`)".into())
         }
-        reason if !COMPLETE.contains(&reason) => {
+        other if !COMPLETE.contains(&other) => {
             Err(format!("the reply did not finish: {reason:.100}"))
         }
         _ if reply.text.trim().is_empty() => Err("the reply is empty".into()),
@@ -155,18 +150,17 @@ fn without_frame(code: &str) -> String {
 
 fn belongs_to_frame(item: &syn::Item) -> bool {
     match item {
-        syn::Item::Const(constant) => ["M", "N", "S", "T"]
-            .iter()
-            .any(|name| constant.ident == name),
+        syn::Item::Const(constant) => {
+            constant.ty.to_token_stream().to_string() == "usize"
+                && ["M", "N", "S", "T"]
+                    .iter()
+                    .any(|name| constant.ident == name)
+        }
         syn::Item::Fn(function) => {
-            let names = [
-                "main",
-                "enter_block",
-                "evolve_construct",
-                "best_known",
-                "neighbours",
-            ];
-            names.iter().any(|name| function.sig.ident == name)
+            let names = ["main", "enter_block", "best_known", "neighbours"];
+            let is_stub = function.sig.inputs.is_empty()
+                && names.iter().any(|name| function.sig.ident == name);
+            is_stub || function.sig.ident == "evolve_construct"
         }
         syn::Item::Use(import) => {
             let path = import.tree.to_token_stream().to_string();
@@ -182,9 +176,17 @@ fn belongs_to_frame(item: &syn::Item) -> bool {
 /// The line that the prompt asks for, or else the first line of prose.
 fn idea(answer: &str) -> String {
     let plain = |line| str::trim_matches(line, ['*', '#', '/', ' ']);
-    let labelled = answer
-        .lines()
-        .find_map(|line| plain(line).strip_prefix("Idea:"));
+    let labelled = {
+        let mut ideas = answer
+            .lines()
+            .filter_map(|line| plain(line).strip_prefix("Idea:"));
+        // Old code, with its old idea, is quoted after the idea of an edit and before a rewrite.
+        if edit::is_present(answer) {
+            ideas.next()
+        } else {
+            ideas.next_back()
+        }
+    };
     let prose = answer
         .lines()
         .take_while(|line| opening(line).is_none() && !edit::is_present(line));
@@ -240,6 +242,12 @@ mod tests {
         let reply =
             format!("```\nuse std::iter;\n// EVOLVE-BLOCK-START\n{NEW}// EVOLVE-BLOCK-END\n```");
         assert_eq!(block_in(&reply), Ok(format!("use std::iter;\n{NEW}")));
+    }
+
+    #[test]
+    fn a_helper_that_only_shares_a_name_with_the_frame_is_kept() {
+        let code = format!("const T: f64 = 0.3;\nfn neighbours(i: usize) {{}}\n{NEW}");
+        assert_eq!(block_in(&format!("```\n{code}```")), Ok(code));
     }
 
     #[test]

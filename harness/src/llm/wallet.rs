@@ -10,11 +10,16 @@ use std::time::Duration;
 use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 
+use crate::history::Spending;
 use crate::mutator::Halt;
 use crate::workshop::Notifier;
 
 pub struct Wallet {
     cap: f64,
+    /// The dearest call from before a restart.
+    dearest_before: f64,
+    /// Calls go out in the order in which they asked.
+    queue: tokio::sync::Mutex<()>,
     requests: usize,
     notifier: Notifier,
     state: Mutex<State>,
@@ -58,13 +63,15 @@ pub struct Reservation<'a> {
 }
 
 impl Wallet {
-    pub fn new(cap: f64, committed: f64, requests: usize, notifier: Notifier) -> Wallet {
+    pub fn new(cap: f64, spent: Spending, requests: usize, notifier: Notifier) -> Wallet {
         Wallet {
             cap,
+            dearest_before: spent.dearest_usd,
+            queue: tokio::sync::Mutex::new(()),
             requests,
             notifier,
             state: Mutex::new(State {
-                committed,
+                committed: spent.committed_usd(),
                 ..State::default()
             }),
             changed: Notify::new(),
@@ -74,6 +81,7 @@ impl Wallet {
 
     /// Waits for room. Fails when the call would not fit even with nothing else in flight.
     pub async fn reserve<'a>(&'a self, quote: Quote<'a>) -> Result<Reservation<'a>, Halt> {
+        let _turn = self.queue.lock().await;
         loop {
             let changed = self.changed.notified();
             if let Some(amount) = self.try_reserve(quote)? {
@@ -96,6 +104,7 @@ impl Wallet {
         let alone = state.in_flight == 0;
         let amount = match quote.ceiling {
             Some(ceiling) => ceiling.max(model.dearest),
+            None if !model.answered => self.dearest_before,
             // A guess from replies is high, so near the cap a lone call may go on the plain figure.
             None if alone && state.committed + model.dearest_in_full > self.cap => model.dearest,
             None => model.dearest_in_full,
@@ -163,7 +172,7 @@ impl Reservation<'_> {
         } else if first && self.quote.ceiling.is_none() {
             (self.wallet.notifier)(&format!(
                 "warning: {} has no listed price and its reply shows none, so the budget cannot \
-                 cover it. Give it a price in evolve.toml",
+                 cover it. Give it a price in evolve.toml (to resume with that, add --config evolve.toml)",
                 self.quote.model
             ));
         }

@@ -39,14 +39,23 @@ pub fn parse(text: &str) -> Result<Vec<Reading>, Complaint> {
             object => vec![object],
         };
         for object in &objects {
-            // The output of `evolve run --json` keeps its matrix under `best`.
-            readings.push(read_object(object.get("best").unwrap_or(object))?);
+            // The output of `evolve run --json` has its matrix under `best`, and s and t under `case`.
+            let matrix = read_object(object.get("best").unwrap_or(object))?;
+            let case = object
+                .get("case")
+                .filter(|case| case.is_object())
+                .unwrap_or(object);
+            let forbid = whole(&case["s"]).zip(whole(&case["t"]));
+            readings.push(Reading {
+                forbid,
+                ..matrix.into()
+            });
         }
     }
     Ok(readings)
 }
 
-fn read_object(object: &Value) -> Result<Reading, Complaint> {
+fn read_object(object: &Value) -> Result<Matrix, Complaint> {
     let Some((key, form)) = FORMS.iter().find(|(key, _)| object[key].is_array()) else {
         let keys: Vec<&str> = FORMS.iter().map(|(key, _)| *key).collect();
         return Err(format!(
@@ -67,11 +76,7 @@ fn read_object(object: &Value) -> Result<Reading, Complaint> {
             return Err(format!("`{name}` is {stated}, but `{key}` gives {found}"));
         }
     }
-    let forbid = whole(&object["s"]).zip(whole(&object["t"]));
-    Ok(Reading {
-        forbid,
-        ..matrix.into()
-    })
+    Ok(matrix)
 }
 
 /// A whole number, even if it is written as `11.0` or `"11"`.

@@ -196,7 +196,13 @@ fn assemble(
         Some((_, [s, t, rows, columns])) if (rows, columns) == (m, n) => {
             reading.forbid = Some((s, t))
         }
-        Some((number, [rows, columns, ..])) if (rows, columns) != (n, m) => {
+        Some((number, [rows, columns, s, t])) if (rows, columns) == (n, m) => {
+            reading.forbid = Some((t, s));
+            reading.notes.push(format!(
+                "the rows are the transpose of the size on line {number}"
+            ));
+        }
+        Some((number, [rows, columns, ..])) => {
             return Err(format!(
                 "line {number} speaks of {rows}×{columns}, but the rows below it are {m}×{n}"
             ));
@@ -318,7 +324,9 @@ impl<'a> Fields<'a> {
             .chars()
             .all(|c| c.is_ascii_digit() || " \t,;x×X\"#".contains(c));
         let sizes = numbers(&self.line.text);
-        let plausible = (2..=5).contains(&sizes.len()) && sizes.iter().all(|&size| size > 1);
+        let plausible = (2..=5).contains(&sizes.len())
+            && sizes.iter().all(|size| (2..=4096).contains(size))
+            && !self.values[0].starts_with('0');
         (is_bare && plausible && !self.is_header()).then_some(sizes)
     }
 
@@ -380,9 +388,19 @@ impl Part<'_> {
         let is_split = squeezed.len() > 4 && squeezed.bytes().all(|c| c == b'0' || c == b'1');
         let resembles =
             is_split || (all > 2 && 2 * good > all) || (Some(all) == width && 3 * good >= all);
-        let is_known =
-            fields.line.kind != Kind::Text || fields.is_header() || fields.size().is_some();
-        if resembles && !is_known {
+        // A row with something stuck to it, like `A = "0110100`.
+        let mut words = fields.line.text.split(|c: char| !c.is_ascii_digit());
+        let holds_row = words
+            .any(|word| word.len() > 3 && Some(word.len()) == width && !word.contains(|c| c > '1'));
+        let lists_supports = fields.line.text.contains('=')
+            && numbers(&fields.line.text)
+                .iter()
+                .any(|&k| (2..=64).contains(&k));
+        let is_known = lists_supports
+            || fields.line.kind != Kind::Text
+            || fields.is_header()
+            || fields.size().is_some();
+        if (resembles && !is_known) || (holds_row && fields.line.kind == Kind::Text) {
             Err(fields.complaint())
         } else {
             Ok(())

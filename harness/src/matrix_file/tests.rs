@@ -111,6 +111,9 @@ fn what_is_broken_or_ambiguous_is_refused_with_its_line() {
         (",1,1,0\n1,0,0,\n", "line 2"),
         ("0,1,1\n1,0,0\n1,0.5,#N/A", "line 3"),
         ("011\noops\n110", "line 2"),
+        ("M = \"\"\"01101\n10010\n11000", "line 1"),
+        ("01101\n10010\n11000 (2)", "line 3"),
+        ("A=0,1,1,0\n1,0,0,1\n1,1,0,0", "line 1"),
         ("4 5\n01101\n10010\n11000", "line 1 gives another size"),
         (
             "Z(4,5,3,3) >= 7\n01101\n10010\n11000",
@@ -132,6 +135,22 @@ fn what_is_broken_or_ambiguous_is_refused_with_its_line() {
     ] {
         let found = read_all(text).expect_err(text);
         assert!(found.contains(complaint), "{text}: {found}");
+    }
+}
+
+#[test]
+fn a_file_can_name_its_forbidden_submatrix() {
+    for text in [
+        "Z(2,5,2,4)\n01101\n10010",
+        "z(2,4,2,5)\n01101\n10010",
+        "Z(5,2,4,2)\n01101\n10010",
+        r#"{"case": {"s": 2, "t": 4}, "best": {"matrix": ["01101"]}}"#,
+    ] {
+        assert_eq!(
+            parse(text.as_bytes()).unwrap()[0].forbid,
+            Some((2, 4)),
+            "{text}"
+        );
     }
 }
 

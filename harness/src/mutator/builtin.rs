@@ -206,7 +206,7 @@ mod tests {
         let case = Case::new(13, 17, 3, 3).unwrap();
         let mut pool = vec![crate::stock::seed().to_owned()];
         let mut ideas = std::collections::BTreeSet::new();
-        for seed in 0..500 {
+        for seed in 0..2_000 {
             let parents = [&*pool[pool.len() - 1], &*pool[pool.len() / 2]];
             let child = mutate(case, parents, Neighbours::Known, CHEAP, seed);
             let block = child.block.unwrap();

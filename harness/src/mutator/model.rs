@@ -24,6 +24,9 @@ const MAX_HALVINGS: u32 = 4;
 /// A server that has never answered is more likely misnamed than down.
 const RETRIES_BEFORE_CONTACT: u32 = 2;
 
+/// A connection that drops sooner than this is taken to have cost nothing.
+const CHARGEABLE: Duration = Duration::from_secs(2);
+
 pub struct Model {
     name: String,
     settings: settings::Model,
@@ -34,6 +37,8 @@ pub struct Model {
     wallet: Arc<Wallet>,
     notifier: Notifier,
     has_answered: AtomicBool,
+    /// How long its replies take, leaning to the slow side.
+    latency_ms: AtomicU32,
     halvings: AtomicU32,
 }
 
@@ -96,6 +101,7 @@ impl Model {
             wallet,
             notifier,
             has_answered: AtomicBool::new(false),
+            latency_ms: AtomicU32::new(0),
             halvings: AtomicU32::new(0),
         })
     }
@@ -111,7 +117,7 @@ impl Model {
             return Ok(reply);
         }
         let mut time_left = self.network.deadline;
-        let mut failures = 0;
+        let (mut failures, mut last_trouble) = (0, String::new());
         loop {
             let halvings = self.halvings.load(Relaxed);
             let request = Request {
@@ -121,33 +127,39 @@ impl Model {
                 max_tokens: (self.settings.max_tokens.unwrap_or(DEFAULT_MAX_TOKENS) >> halvings)
                     .max(1),
             };
-            let (message, asked_wait, retries) =
-                match self.try_once(brief, turn, request, &mut time_left).await? {
-                    Ok(reply) => return Ok(reply),
-                    Err(Trouble::Overflow(_)) if halvings < MAX_HALVINGS => {
-                        if self.halvings.fetch_max(halvings + 1, Relaxed) == halvings {
-                            (self.notifier)(&format!(
-                                "{}: its context is too small; halving prompts and replies",
-                                self.name
-                            ));
-                        }
-                        continue;
+            let tried = match self.try_once(brief, turn, request, &mut time_left).await {
+                // It is the unanswered tries that have tied the budget up.
+                Err(Halt::Budget) if failures > 0 && !self.has_answered.load(Relaxed) => {
+                    return Err(self.give_up(&last_trouble));
+                }
+                tried => tried?,
+            };
+            let (message, asked_wait, retries) = match tried {
+                Ok(reply) => return Ok(reply),
+                Err(Trouble::Overflow(_)) if halvings < MAX_HALVINGS => {
+                    if self.halvings.fetch_max(halvings + 1, Relaxed) == halvings {
+                        (self.notifier)(&format!(
+                            "{}: its context is too small; halving prompts and replies",
+                            self.name
+                        ));
                     }
-                    // One overlong block is no reason to stop a run.
-                    Err(Trouble::Overflow(_)) if turn > 0 => return Ok(Reply::default()),
-                    Err(Trouble::Overflow(message) | Trouble::Refused(message)) => {
-                        return Err(self.give_up(&message));
-                    }
-                    Err(Trouble::Unreachable(message)) if !self.has_answered.load(Relaxed) => (
-                        message,
-                        None,
-                        RETRIES_BEFORE_CONTACT.min(self.network.retries),
-                    ),
-                    Err(Trouble::Unreachable(message) | Trouble::Lost(message)) => {
-                        (message, None, self.network.retries)
-                    }
-                    Err(Trouble::Busy(message, wait)) => (message, wait, self.network.retries),
-                };
+                    continue;
+                }
+                // One overlong block is no reason to stop a run.
+                Err(Trouble::Overflow(_)) if turn > 0 => return Ok(Reply::default()),
+                Err(Trouble::Overflow(message) | Trouble::Refused(message)) => {
+                    return Err(self.give_up(&message));
+                }
+                Err(Trouble::Unreachable(message)) if !self.has_answered.load(Relaxed) => (
+                    message,
+                    None,
+                    RETRIES_BEFORE_CONTACT.min(self.network.retries),
+                ),
+                Err(Trouble::Unreachable(message) | Trouble::Lost(message)) => {
+                    (message, None, self.network.retries)
+                }
+                Err(Trouble::Busy(message, wait)) => (message, wait, self.network.retries),
+            };
             let wait = asked_wait.unwrap_or_default() + backoff(failures);
             failures += 1;
             if failures > retries || wait >= time_left {
@@ -159,7 +171,7 @@ impl Model {
                 wait.as_secs_f64()
             );
             (self.notifier)(&self.client.redact(&notice));
-            time_left -= wait;
+            (time_left, last_trouble) = (time_left - wait, message);
             self.wallet.pause(wait).await?;
         }
     }
@@ -179,6 +191,14 @@ impl Model {
             ceiling: self.price.map(ceiling),
         };
         let reservation = self.wallet.reserve(quote).await?;
+        let latency_ms = self.latency_ms.load(Relaxed);
+        if !brief
+            .journal
+            .has_time_for(Duration::from_millis(latency_ms.into()))
+        {
+            reservation.release();
+            return Err(Halt::Time);
+        }
         let mut pending = Pending::new(brief, turn, request.prompt, reservation.amount);
 
         let (started, limit) = (Instant::now(), self.network.timeout.min(*time_left));
@@ -188,7 +208,9 @@ impl Model {
             .unwrap_or_else(|_| Err(Trouble::Lost(format!("no answer in {limit:.0?}"))))
         {
             Ok(answer) => answer,
-            Err(trouble @ Trouble::Lost(_)) => return Ok(Err(trouble)),
+            Err(trouble @ Trouble::Lost(_)) if started.elapsed() >= limit.min(CHARGEABLE) => {
+                return Ok(Err(trouble));
+            }
             Err(trouble) => {
                 pending.call = None;
                 if let Trouble::Refused(message) = &trouble {
@@ -200,6 +222,10 @@ impl Model {
             }
         };
         self.has_answered.store(true, Relaxed);
+        self.latency_ms.store(
+            (started.elapsed().as_millis() as u32).max(latency_ms - latency_ms / 8),
+            Relaxed,
+        );
         let by_list = || Some(self.price?.of(answer.input_tokens?, answer.output_tokens?));
         let is_free = self.price.is_some_and(|price| price.of(1, 1) == 0.0);
         let cost = answer.cost_usd.or_else(by_list).or(is_free.then_some(0.0));

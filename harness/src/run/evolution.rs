@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep_until};
 
-use super::folder::{Ballast, CHECKPOINT_INTERVAL, Reporter};
+use super::folder::{Ballast, CHECKPOINT_INTERVAL};
 use super::iteration::PaidReply;
 use super::{Crew, End, Iteration, Loan, Run, Stop};
 use crate::attempt::{Attempt, Id};
@@ -16,10 +16,11 @@ use crate::bounds::Bounds;
 use crate::error::{Error, Result, joined};
 use crate::llm::{Journal, Note};
 use crate::mutator::{Halt, Mutator, Neighbours};
+use crate::report::Reporter;
 use crate::settings::Ending;
 
 /// After a failure, how long to wait for the replies that are already paid for.
-const GRACE: Duration = Duration::from_secs(30);
+const GRACE: Duration = Duration::from_secs(60);
 const FOREVER: Duration = Duration::from_secs(20 * 365 * 86_400);
 
 /// One sitting of a run. A plain run has one; a sweep gives each cell many short ones.
@@ -45,6 +46,8 @@ struct Sitting<'a> {
     /// When the sitting began, and the run's age in milliseconds then.
     epoch: (Instant, u64),
     deadline: Instant,
+    /// Tells mutators when to stop making calls.
+    closing: watch::Sender<Instant>,
     /// Once set, nothing more is launched.
     halt: Option<Halt>,
     ballast: Ballast,
@@ -117,6 +120,7 @@ impl<'a> Sitting<'a> {
             .saturating_sub(Duration::from_millis(age_ms));
         run.store.add_kit(crew.workshop.runner.kit())?;
         run.catch_up(crew)?;
+        let deadline = stint.visit.map_or(now + time_left, |(_, end)| end);
         Ok(Sitting {
             crew,
             tasks: JoinSet::new(),
@@ -124,7 +128,8 @@ impl<'a> Sitting<'a> {
             launches: 0,
             notes,
             epoch: (now, age_ms),
-            deadline: stint.visit.map_or(now + time_left, |(_, end)| end),
+            deadline,
+            closing: watch::Sender::new(deadline),
             halt: None,
             ballast: Ballast::lay(run)?,
             reporter: stint.visit.is_none().then(|| Reporter::new(&run.folder)),
@@ -171,7 +176,7 @@ impl<'a> Sitting<'a> {
         match self.stint.visit {
             _ if made_all => Stop::Iterations,
             _ if Instant::now() >= self.deadline => Stop::Time,
-            Some((count, _)) if self.launches >= count => Stop::Time,
+            Some((count, _)) if self.launches >= count => Stop::Iterations,
             _ => Stop::Schedule,
         }
     }
@@ -194,7 +199,11 @@ impl<'a> Sitting<'a> {
                 .cloned()
                 .unwrap_or(Arc::new(PaidReply)),
         };
-        let journal = Journal::new(self.notes.clone(), run.store.calls(id)?);
+        let journal = Journal::new(
+            self.notes.clone(),
+            self.closing.subscribe(),
+            run.store.calls(id)?,
+        );
         let mut brief = super::brief(ticket, &run.settings, &run.history, journal, |id| {
             run.store.attempt(id)
         })?;
@@ -252,12 +261,13 @@ impl<'a> Sitting<'a> {
         let _ = note.stored.send(());
     }
 
-    /// Keeps the first halt, unless that was only the budget.
+    /// Keeps the first halt, unless that was only a limit.
     fn stop_launching(&mut self, halt: Halt) {
-        if !matches!(halt, Halt::Budget) {
+        if !matches!(halt, Halt::Budget | Halt::Time) {
+            self.closing.send_replace(Instant::now());
             self.deadline = self.deadline.min(Instant::now() + GRACE);
         }
-        if matches!(self.halt, None | Some(Halt::Budget)) {
+        if matches!(self.halt, None | Some(Halt::Budget | Halt::Time)) {
             self.halt = Some(halt);
         }
     }
@@ -271,6 +281,7 @@ impl<'a> Sitting<'a> {
             (Some(Halt::Failed(error)), _) => return Err(error),
             (None, _) | (_, Stop::UpperBound | Stop::Target) => stop.into(),
             (Some(Halt::Budget), _) => Stop::Budget.into(),
+            (Some(Halt::Time), _) => Stop::Time.into(),
             (Some(Halt::Unavailable(reason)), _) => End {
                 stop: Stop::ModelUnavailable,
                 reason: Some(reason),

@@ -1,17 +1,15 @@
 //! The plain files beside a run's store. All of them can be made again from it.
 
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::thread::JoinHandle;
-use std::time::Instant;
+use std::path::PathBuf;
 
 use serde::Serialize;
 
 use super::{Crew, Run};
 use crate::attempt::{Attempt, Id};
 use crate::error::{Io, Result};
+use crate::files;
 use crate::records::{Origin, Record};
-use crate::{files, report};
 
 pub(super) const CHECKPOINT_INTERVAL: u64 = 10;
 pub(crate) const BEST_MATRIX: &str = "best.txt";
@@ -30,6 +28,7 @@ struct Checkpoint {
 impl Run {
     /// Writes whatever a kill kept from following the last append.
     pub(super) fn catch_up(&self, crew: &Crew) -> Result<()> {
+        files::remove_drafts(&self.folder);
         if let Some(best) = self.best()? {
             let written = fs::read_to_string(self.folder.join(BEST_MATRIX)).ok();
             if written != best.matrix().map(ToString::to_string)
@@ -133,52 +132,5 @@ impl Ballast {
 impl Drop for Ballast {
     fn drop(&mut self) {
         self.drop_overboard();
-    }
-}
-
-/// Refreshes `report.html` beside the loop.
-///
-/// A report takes longer as a run grows. So that iterations do not, a refresh is skipped when it
-/// would take reports above a fiftieth of one core.
-pub(super) struct Reporter {
-    folder: PathBuf,
-    /// Returns the earliest time for the next refresh.
-    writer: Option<JoinHandle<Instant>>,
-    not_before: Instant,
-}
-
-impl Reporter {
-    pub fn new(folder: &Path) -> Reporter {
-        Reporter {
-            folder: folder.to_owned(),
-            writer: None,
-            not_before: Instant::now(),
-        }
-    }
-
-    pub fn refresh(&mut self) {
-        if let Some(Ok(not_before)) = self
-            .writer
-            .take_if(|writer| writer.is_finished())
-            .map(JoinHandle::join)
-        {
-            self.not_before = not_before;
-        }
-        if self.writer.is_none() && Instant::now() >= self.not_before {
-            let folder = self.folder.clone();
-            self.writer = Some(std::thread::spawn(move || {
-                let started = Instant::now();
-                // A lasting failure shows when the last report is written.
-                let _ = report::write(&folder);
-                started + started.elapsed() * 50
-            }));
-        }
-    }
-
-    pub fn finish(self) -> Result<()> {
-        self.writer
-            .into_iter()
-            .for_each(|writer| drop(writer.join()));
-        report::write(&self.folder).map(drop)
     }
 }

@@ -93,7 +93,7 @@ impl Iteration {
                 turn: repairs + 1,
             };
             let repaired = match self.mutator.repair(&self.brief, &failure).await {
-                Ok(None) | Err(Halt::Budget) => break,
+                Ok(None) | Err(Halt::Budget | Halt::Time) => break,
                 Ok(Some(repaired)) => repaired,
                 Err(halt) => return Err(halt),
             };
@@ -102,13 +102,22 @@ impl Iteration {
                 (judged, imported) = self.judge(&repaired).await?;
             }
         }
+        // The built-in mutator copies nothing but its parents' code, which may hold a copy already.
+        imported |= match proposal.change {
+            Change::Borrowed => false,
+            _ if self.brief.ticket.mutator != BUILTIN => self.shows_import,
+            Change::Edit | Change::Crossover => {
+                self.brief.parent.entry.imported || self.brief.mate.entry.imported
+            }
+            Change::Seed | Change::Rewrite => false,
+        };
         let mut ticket = self.brief.ticket;
         ticket.mate = ticket.mate.filter(|_| proposal.change == Change::Crossover);
         ticket.parent = ticket
             .parent
             .filter(|_| proposal.change != Change::Borrowed);
         let entry = Entry {
-            imported: imported || (self.shows_import && ticket.mutator != BUILTIN),
+            imported,
             ticket,
             verdict: judged.verdict,
             change: proposal.change,

@@ -189,9 +189,13 @@ impl Layer {
             };
             settings.models.insert(entry.name.clone(), model);
         }
-        // Beside a preset, an entry without a weight only adjusts one of the preset's models.
+        // Entries without weights only adjust models, if they stand beside a preset or are all in use.
         let weighted = self.model.iter().any(|entry| entry.weight.is_some());
-        if weighted || (self.preset.is_none() && !self.model.is_empty()) {
+        let all_in_use = self
+            .model
+            .iter()
+            .all(|entry| settings.mutators().contains(&*entry.name));
+        if weighted || (self.preset.is_none() && !all_in_use) {
             let weight = |entry: &ModelEntry| (entry.name.clone(), entry.weight.unwrap_or(1.0));
             settings
                 .schedule

@@ -23,6 +23,7 @@ const WINNERS: usize = 12;
 pub struct Agenda {
     cells: BTreeMap<Case, Cell>,
     goal: Goal,
+    iterations_each: Option<u64>,
     winners: VecDeque<Loan>,
     rng: Rng,
     /// What cells outside this plan have spent.
@@ -34,6 +35,7 @@ struct Cell {
     asked: bool,
     bounds: Bounds,
     ones: usize,
+    imported: bool,
     iterations: u64,
     spending: Spending,
     /// Time spent on it, divided by how much it deserved at the time.
@@ -96,7 +98,7 @@ pub(super) fn spent_in(folder: &Path, except: &BTreeMap<Case, bool>) -> Result<S
         .map(|entry| entry.path())
         .filter(|run| !excepted.contains(run) && run.join(store::FILE).exists());
     runs.map(|run| {
-        Ok(store::Store::open(&run)?
+        Ok(store::Store::read(&run)?
             .bills()?
             .iter()
             .map(Spending::of)
@@ -141,6 +143,7 @@ impl Agenda {
         Ok(Agenda {
             cells,
             goal: plan.goal,
+            iterations_each: plan.settings.iterations,
             winners: VecDeque::new(),
             rng: random::stream(&[plan.settings.seed, done]),
             spent_elsewhere: Spending::default(),
@@ -155,7 +158,9 @@ impl Agenda {
                 .filter(|cell| cell.ones >= cell.bounds.lower.value)
                 .count(),
             above_published: asked()
-                .filter(|cell| cell.bounds.listed && cell.ones > cell.bounds.lower.value)
+                .filter(|cell| {
+                    cell.bounds.listed && !cell.imported && cell.ones > cell.bounds.lower.value
+                })
                 .count(),
             iterations: self.cells.values().map(|cell| cell.iterations).sum(),
             spending: self
@@ -223,7 +228,8 @@ impl Agenda {
         cell.borrowed
             .extend(loan.iter().map(|loan| (loan.from, loan.attempt.id())));
         cell.in_progress = true;
-        let iterations = width as u64 + u64::from(improved && !is_urgent);
+        // A visit begins by replaying the cell's log, so visits lengthen as the log does.
+        let iterations = width as u64 + u64::from(improved && !is_urgent) + cell.iterations / 100;
         let stint = Stint {
             width,
             visit: Some((iterations, deadline)),
@@ -239,8 +245,12 @@ impl Agenda {
         };
         cell.update(&visited.history);
         cell.in_progress = false;
-        cell.retired =
-            Some(visited.end.stop).filter(|stop| matches!(stop, Stop::Iterations | Stop::Schedule));
+        cell.retired = Some(visited.end.stop).filter(|&stop| {
+            stop == Stop::Schedule
+                || self
+                    .iterations_each
+                    .is_some_and(|limit| cell.iterations >= limit)
+        });
         // A block that only resized a neighbour, or was itself borrowed, has nothing new to lend.
         let worth_lending = |loan: &Loan| {
             let entry = &loan.attempt.entry;
@@ -261,6 +271,7 @@ impl Cell {
             asked,
             bounds: Bounds::of(case),
             ones: 0,
+            imported: false,
             iterations: 0,
             spending: Spending::default(),
             served: 0.0,
@@ -278,6 +289,7 @@ impl Cell {
         let effort = history.busy_ms.saturating_sub(self.busy_ms)
             + 1_000 * spending.calls.saturating_sub(self.spending.calls);
         self.ones = history.record().unwrap_or(0);
+        self.imported = history.best.as_ref().is_some_and(|best| best.imported);
         self.served += effort.max(1) as f64 / self.deserts();
         (self.iterations, self.busy_ms, self.spending) =
             (history.iterations, history.busy_ms, spending);

@@ -120,7 +120,14 @@ impl Vocabulary {
             0 => {
                 let length = self.rng.usize(2..=self.case.m.min(self.case.n).max(2));
                 let k = small(length);
-                let cycles = parse_quote!(Symmetry::cycles(&[#k; (#m) / #k], &[#k; (#n) / #k]));
+                let count = |side: &Expr| -> Expr {
+                    match side {
+                        Expr::Binary(_) => parse_quote!((#side) / #k),
+                        _ => parse_quote!(#side / #k),
+                    }
+                };
+                let (down, across) = (count(&m), count(&n));
+                let cycles = parse_quote!(Symmetry::cycles(&[#k; #down], &[#k; #across]));
                 (cycles, length as f64)
             }
             1..10 => {
@@ -238,7 +245,7 @@ impl Vocabulary {
         let design = weighted(designs.into_iter().map(nearness).collect(), &mut self.rng);
         match self.case.m <= self.case.n {
             true => parse_quote!(#design),
-            false => parse_quote!((#design).transposed()),
+            false => parse_quote!(#design.transposed()),
         }
     }
 
