@@ -1,5 +1,6 @@
 //! Matrix files as people have them. What is ambiguous or broken is refused, with its line.
 
+mod fields;
 mod json;
 mod layout;
 mod npy;

@@ -14,9 +14,9 @@ function ticks(low, high, leastStep) {
 
 // Ones against `key`: every valid attempt, the record so far, the bounds and the phases.
 function drawChart(key, label, leastStep) {
-  const [width, height, left, right, top, bottom] = [540, 320, 40, 14, 20, 42];
+  const [width, height, left, right, top, bottom] = [540, 420, 40, 14, 20, 42];
   const end = Math.max(data.attempts.at(-1)[key], leastStep);
-  // The seed and other weak tries would squash the part that matters, so they sit on the floor.
+  // The seed and other weak tries would squash the part that matters, so they are left below the floor.
   const sorted = valid.filter((attempt) => attempt.id > 0).map((attempt) => attempt.ones).sort((a, b) => a - b);
   const floor = Math.max(0, Math.min(sorted[Math.floor(sorted.length / 10)] ?? 0, data.lower) - 3);
   const ceiling = Math.max(data.upper, data.best?.ones ?? 0) + 1;
@@ -25,6 +25,7 @@ function drawChart(key, label, leastStep) {
   const across = (ones, kind) => svg("line", { class: kind, x1: left, x2: width - right, y1: y(ones), y2: y(ones) });
   const text = (at, words, anchor, kind = "") => svg("text", { x: at[0], y: at[1], "text-anchor": anchor, class: kind }, words);
 
+  const isShown = (attempt) => attempt.ones >= floor;
   const records = [];
   for (const attempt of valid) if (attempt.ones > (records.at(-1)?.ones ?? -1)) records.push(attempt);
   const stairs = records.map((r, k) => (k ? `H${x(r[key])}V${y(r.ones)}` : `M${x(r[key])} ${y(r.ones)}`)).join("");
@@ -32,7 +33,7 @@ function drawChart(key, label, leastStep) {
   const lowerName = data.listed ? "published" : "known";
   const bounds = data.lower === data.upper
     ? [[data.upper, `${lowerName} = upper bound`, -6]]
-    : [[data.upper, "upper bound", -6], [data.lower, lowerName, 15]];
+    : [[data.upper, "upper bound", -6], [data.lower, lowerName, data.upper - data.lower > (ceiling - floor) / 12 ? -6 : 15]];
   return svg(
     "svg",
     { class: "chart", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `Ones against ${label}` },
@@ -44,9 +45,9 @@ function drawChart(key, label, leastStep) {
       text([x(first[key]), top - 6], `phase ${first.phase}`, "middle"),
     ]),
     bounds.map(([ones, name, shift]) => [across(ones, "bound"), text([left + 6, y(ones) + shift], `${name} ${ones}`, "start", "bound")]),
-    svg("path", { class: "tries", d: valid.map((attempt) => `M${x(attempt[key])} ${y(attempt.ones)}h0`).join("") }),
+    svg("path", { class: "tries", d: valid.filter(isShown).map((attempt) => `M${x(attempt[key])} ${y(attempt.ones)}h0`).join("") }),
     stairs && svg("path", { class: "record", d: `${stairs}H${x(end)}` }),
-    records.map((r) =>
+    records.filter(isShown).map((r) =>
       svg("circle", { class: "one", cx: x(r[key]), cy: y(r.ones), r: 4.5, onclick: () => openAttempt(r) },
         svg("title", {}, `Attempt ${r.id}: ${r.ones} ones`))),
   );

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::supports::from_supports;
-use super::{Complaint, Reading, rows, tabulate};
+use super::{Complaint, Reading, fields, tabulate};
 
 type Form = fn(&Value, &Value) -> Result<Matrix, Complaint>;
 
@@ -94,8 +94,8 @@ fn size(object: &Value, key: &str) -> Result<usize, Complaint> {
 fn from_rows(list: &Value, _: &Value) -> Result<Matrix, Complaint> {
     let cell = |value: &Value| {
         value.as_str().map_or_else(
-            || rows::cell(&value.to_string()),
-            |text| rows::cell(text.trim()),
+            || fields::cell(&value.to_string()),
+            |text| fields::cell(text.trim()),
         )
     };
     let row = |(i, row): (usize, &Value)| {
@@ -103,7 +103,7 @@ fn from_rows(list: &Value, _: &Value) -> Result<Matrix, Complaint> {
             Value::String(digits) => digits
                 .replace([' ', ','], "")
                 .chars()
-                .map(|c| rows::cell(&c.to_string()))
+                .map(|c| fields::cell(&c.to_string()))
                 .collect(),
             Value::Array(values) => values.iter().map(cell).collect(),
             _ => None,

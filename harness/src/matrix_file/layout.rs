@@ -52,7 +52,12 @@ pub fn lines(text: &str) -> Result<Vec<Line>, Complaint> {
 fn comment_start(line: &str, sign: &str) -> Option<usize> {
     let at = line.find(sign)?;
     let (before, after) = (&line[..at], &line[at + sign.len()..]);
-    let opens_line = before.trim().trim_matches('"').is_empty();
+    let mut fields = after
+        .split([',', ';', '\t'])
+        .map(|field| super::fields::cell(field.trim()).is_some());
+    let is_error_cell =
+        !after.starts_with(' ') && fields.next() == Some(false) && fields.take(2).eq([true; 2]);
+    let opens_line = before.trim().trim_matches('"').is_empty() && !is_error_cell;
     (opens_line
         || (before.ends_with([' ', '\t', '\\']) && (after.is_empty() || after.starts_with(' '))))
     .then_some(at)
@@ -195,7 +200,7 @@ fn matrix_bracket(line: &str) -> Option<usize> {
     let stands_alone = line[..start].trim().is_empty();
     let is_citation =
         !stands_alone && inside[first.len()..].starts_with(']') && !line.contains("[[");
-    let is_cell = super::rows::cell(first).is_some() || is_bit_string(first);
+    let is_cell = super::fields::cell(first).is_some() || is_bit_string(first);
     let is_data = inside.trim().is_empty()
         || is_cell
         || inside.starts_with("array(")

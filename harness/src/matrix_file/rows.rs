@@ -2,30 +2,9 @@
 //!
 //! A line is skipped only when it does not look like a row. One that does, and is not, is an error.
 
+use super::fields::{Fields, cell, claim};
 use super::layout::{Kind, Line};
-use super::{Complaint, Reading, check_size, numbers, tabulate};
-
-/// The value of one field, however a spreadsheet or a program spelt it.
-pub fn cell(field: &str) -> Option<bool> {
-    match field {
-        "0" | "false" | "False" | "FALSE" => Some(false),
-        "1" | "true" | "True" | "TRUE" => Some(true),
-        _ if !field.contains(['.', ',']) => None,
-        _ => match field.replace(',', ".").parse::<f64>() {
-            Ok(0.0) => Some(false),
-            Ok(1.0) => Some(true),
-            _ => None,
-        },
-    }
-}
-
-/// A line split at its separator, without the empty fields at its ends.
-struct Fields<'a> {
-    line: &'a Line,
-    /// How many empty fields came first.
-    indent: usize,
-    values: Vec<&'a str>,
-}
+use super::{Complaint, Reading, check_size, tabulate};
 
 /// A line that is a row, perhaps after a label.
 struct Row<'a> {
@@ -154,10 +133,8 @@ fn assemble(
             }
         })
     };
-    let cells = without_index(
-        rows,
-        heading().find(|fields| fields.line.kind == Kind::Text),
-    )?;
+    let header = heading().find(|fields| fields.line.kind == Kind::Text);
+    let cells = without_index(rows, header)?;
     let (m, n, line) = (cells.len(), cells[0].len(), first.fields.line.number);
     if let Some(odd) =
         (0..m).find(|&i| cells[i].len() != n || rows[i].fields.indent != first.fields.indent)
@@ -174,6 +151,17 @@ fn assemble(
     }
     for part in preamble.iter().chain(trailer) {
         part.check_is_no_row(Some(n))?;
+    }
+    let span = |fields: &Fields| fields.indent + fields.values.len();
+    if let Some(header) = header.filter(|header| header.line.text.contains([',', ';', '\t']))
+        && n > 4
+        && first.fields.values.len() > 1
+        && span(header) == span(&first.fields) + 1
+    {
+        return Err(format!(
+            "line {}: the header has one column more than the rows",
+            header.line.number
+        ));
     }
     check_size(m, n).map_err(|complaint| format!("line {line}: {complaint}"))?;
     let mut reading = Reading::from(tabulate(m, n, |i, j| cells[i][j])?);
@@ -268,101 +256,6 @@ fn without_index(rows: &[Row], header: Option<&Fields>) -> Result<Vec<Vec<bool>>
     }
 }
 
-/// The four numbers of `Z(m,n,s,t)` or `z(m,n;s,t)`.
-pub fn claim(text: &str) -> Option<[usize; 4]> {
-    let (_, rest) = text.split_once("Z(").or_else(|| text.split_once("z("))?;
-    numbers(rest.split_once(')')?.0).try_into().ok()
-}
-
-impl<'a> Fields<'a> {
-    fn of(line: &'a Line) -> Fields<'a> {
-        let text = line.text.trim_matches(' ');
-        let inner = text.trim().trim_end_matches([';', ',']);
-        let separator = ['\t', ';', '&', '|', ',']
-            .into_iter()
-            .find(|&separator| inner.contains(separator));
-        let unquoted = |field: &'a str| {
-            field
-                .trim()
-                .trim_start_matches("=\"")
-                .trim_matches(['"', '\''])
-                .trim()
-        };
-        let mut values: Vec<&str> = match separator {
-            Some(separator) => text.split(separator).map(unquoted).collect(),
-            None => inner.split_whitespace().map(unquoted).collect(),
-        };
-        let indent = values.iter().take_while(|value| value.is_empty()).count();
-        values.drain(..indent);
-        while values.pop_if(|value| value.is_empty()).is_some() {}
-        Fields {
-            line,
-            indent,
-            values,
-        }
-    }
-
-    /// Whether it numbers columns: 0, 1, 2… or 1, 2, 3…, perhaps after a corner's label.
-    fn is_header(&self) -> bool {
-        let numbered = |values: &[&str]| {
-            let counts_from = |start| {
-                values
-                    .iter()
-                    .map(|v| v.parse().ok())
-                    .eq((start..start + values.len()).map(Some))
-            };
-            values.len() > 2 && (counts_from(0) || counts_from(1))
-        };
-        numbered(&self.values) || self.values.get(1..).is_some_and(numbered)
-    }
-
-    /// The numbers on a line of sizes, like `11 22`, `11x22` or `11 22 3 3 121`.
-    fn size(&self) -> Option<Vec<usize>> {
-        let is_bare = self
-            .line
-            .text
-            .chars()
-            .all(|c| c.is_ascii_digit() || " \t,;x×X\"#".contains(c));
-        let sizes = numbers(&self.line.text);
-        let plausible = (2..=5).contains(&sizes.len())
-            && sizes.iter().all(|size| (2..=4096).contains(size))
-            && !self.values[0].starts_with('0');
-        (is_bare && plausible && !self.is_header()).then_some(sizes)
-    }
-
-    fn complaint(&self) -> Complaint {
-        let number = self.line.number;
-        let stray = match self.values[..] {
-            [word] => word
-                .chars()
-                .enumerate()
-                .find(|(_, c)| !"01".contains(*c))
-                .map(|(at, c)| (at, c.to_string())),
-            _ => self
-                .values
-                .iter()
-                .enumerate()
-                .find(|(_, value)| cell(value).is_none())
-                .map(|(at, v)| (at, v.to_string())),
-        };
-        match stray {
-            Some((_, value)) if value.starts_with("...") => {
-                format!(
-                    "line {number}: `...` shows that the printout leaves cells out; save the array with numpy.save"
-                )
-            }
-            Some((at, value)) if value.is_empty() => {
-                format!("line {number}: cell {} is empty", at + 1)
-            }
-            Some((at, value)) => format!(
-                "line {number}: cell {} is `{value:.30}`, not 0 or 1",
-                at + 1
-            ),
-            None => format!("line {number}: this is not a row of 0 and 1"),
-        }
-    }
-}
-
 impl Part<'_> {
     fn number(&self) -> usize {
         match self {
@@ -371,39 +264,10 @@ impl Part<'_> {
         }
     }
 
-    /// Refuses to skip a line that may be a damaged row of a matrix of this width.
     fn check_is_no_row(&self, width: Option<usize>) -> Result<(), Complaint> {
-        let Part::Other(fields) = self else {
-            return Ok(());
-        };
-        let (good, all) = match fields.values[..] {
-            [word] => (word.matches(['0', '1']).count(), word.chars().count()),
-            _ => (
-                fields.values.iter().filter(|v| cell(v).is_some()).count(),
-                fields.values.len(),
-            ),
-        };
-        // Rows with a stray space in them, like `0110 1001`.
-        let squeezed = fields.values.concat();
-        let is_split = squeezed.len() > 4 && squeezed.bytes().all(|c| c == b'0' || c == b'1');
-        let resembles =
-            is_split || (all > 2 && 2 * good > all) || (Some(all) == width && 3 * good >= all);
-        // A row with something stuck to it, like `A = "0110100`.
-        let mut words = fields.line.text.split(|c: char| !c.is_ascii_digit());
-        let holds_row = words
-            .any(|word| word.len() > 3 && Some(word.len()) == width && !word.contains(|c| c > '1'));
-        let lists_supports = fields.line.text.contains('=')
-            && numbers(&fields.line.text)
-                .iter()
-                .any(|&k| (2..=64).contains(&k));
-        let is_known = lists_supports
-            || fields.line.kind != Kind::Text
-            || fields.is_header()
-            || fields.size().is_some();
-        if (resembles && !is_known) || (holds_row && fields.line.kind == Kind::Text) {
-            Err(fields.complaint())
-        } else {
-            Ok(())
+        match self {
+            Part::Other(fields) if fields.resembles_row(width) => Err(fields.complaint()),
+            _ => Ok(()),
         }
     }
 }

@@ -3,7 +3,7 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use evolve_runner::Matrix;
 
-use super::{Complaint, Reading, check_size, numbers, rows, tabulate};
+use super::{Complaint, Reading, check_size, fields, numbers, tabulate};
 
 /// `None` if the text is in neither format.
 pub fn parse(text: &str) -> Result<Option<Vec<Reading>>, Complaint> {
@@ -18,7 +18,7 @@ pub fn parse(text: &str) -> Result<Option<Vec<Reading>>, Complaint> {
 fn kyoto(text: &str) -> Result<Vec<Reading>, Complaint> {
     let (mut readings, mut claim) = (Vec::new(), None);
     for (number, line) in (1..).zip(text.lines()) {
-        claim = rows::claim(line).or(claim);
+        claim = fields::claim(line).or(claim);
         let words: Vec<&str> = line.split_whitespace().collect();
         let ([m, n, packed], Some([s, t, rows, columns])) = (&words[..], claim) else {
             continue;

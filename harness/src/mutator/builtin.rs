@@ -1,5 +1,6 @@
 //! The built-in mutator. It is not an LLM: it makes random changes to a block's syntax tree.
 
+mod layout;
 mod numbers;
 mod pipeline;
 mod vocabulary;
@@ -193,7 +194,7 @@ fn finish(mut file: syn::File, change: Change, idea: &str, words: &mut Vocabular
     numbers::reseed(&mut file, words.budget, &mut words.rng);
     Proposal {
         change,
-        ..Proposal::new(prettyplease::unparse(&file), idea)
+        ..Proposal::new(layout::print(&file), idea)
     }
 }
 
