@@ -87,7 +87,7 @@ fn every_new_bound_in_the_docs_is_valid_and_above_the_table() {
         let checks = Ran::of(desk.command("verify --json").arg(&file))
             .ok()
             .stdout;
-        assert_eq!(checks.lines().count(), claims.matches("Z(").count());
+        assert_eq!(checks.lines().count(), claims.matches("z(").count());
         for check in checks
             .lines()
             .map(|line| serde_json::from_str::<Value>(line).unwrap())
@@ -98,7 +98,7 @@ fn every_new_bound_in_the_docs_is_valid_and_above_the_table() {
                 check["valid"] == true && check["standing"] == "above",
                 "{check}"
             );
-            assert!(claims.contains(&format!("Z({m},{n},{s},{t}) >= {ones} ")));
+            assert!(claims.contains(&format!("z({s},{t},{m},{n}) >= {ones} ")));
             assert!(
                 cases.insert((s, m, t, n).min((t, n, s, m))),
                 "{check} is there twice"

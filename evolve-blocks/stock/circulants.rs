@@ -42,7 +42,11 @@ fn join(g: Matrix, pieces: &[Matrix], count: usize, tries: &mut u32, best: &mut 
             return;
         }
         *tries -= 1;
-        let joined = if M <= N { piece.beside(&g) } else { piece.above(&g) };
+        let joined = if M <= N {
+            piece.beside(&g)
+        } else {
+            piece.above(&g)
+        };
         if bits(piece.row(0)).all(|j| joined.can_set(0, j)) {
             join(joined, &pieces[k..], count - 1, tries, best);
         }

@@ -19,7 +19,9 @@ fn construct_graphs() -> (Matrix, Matrix) {
             },
             &|_, rng| rng.pick(&starts).resize(M, N, rng).tabu(3 * TRY, rng),
             &|best, rng| {
-                let g = best.resize(near(M, rng), near(N, rng), rng).tabu(3 * TRY, rng);
+                let g = best
+                    .resize(near(M, rng), near(N, rng), rng)
+                    .tabu(3 * TRY, rng);
                 let g = g.tabu_under(&Symmetry::of(&g, rng), 3 * TRY, rng);
                 g.resize(M, N, rng).tabu(3 * TRY, rng)
             },

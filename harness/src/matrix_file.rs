@@ -2,6 +2,7 @@
 
 mod fields;
 mod json;
+pub mod kyoto;
 mod layout;
 mod npy;
 mod rows;
@@ -64,8 +65,10 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Reading>, Complaint> {
     let text = files::decode(bytes);
     let readings = if json::holds_objects(&text) {
         json::parse(&text)?
-    } else if let Some(readings) = supports::parse(&text)? {
+    } else if let Some(readings) = kyoto::parse(&text)? {
         readings
+    } else if let Some(reading) = supports::parse(&text)? {
+        vec![reading]
     } else {
         rows::parse(&layout::lines(&text)?)?
     };

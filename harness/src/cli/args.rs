@@ -62,7 +62,7 @@ pub enum Command {
     #[command(after_help = "Examples:
   evolve table big
   evolve table big --format latex
-  evolve table big --format matrices --new > new-bounds.txt")]
+  evolve table big --format kyoto --new > new-bounds.txt")]
     Table(table::TableArgs),
     /// Build, run and score one block
     #[command(after_help = "Examples:

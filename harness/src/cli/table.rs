@@ -3,12 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
+use evolve_runner::Case;
 use serde::Serialize;
 
 use super::terminal::{self, or_dash};
 use super::{Context, Status};
 use crate::bounds::{AS_OF, Standing};
 use crate::error::Result;
+use crate::matrix_file;
 use crate::sweep::{self, table::Row};
 
 #[derive(clap::Args)]
@@ -32,6 +34,8 @@ enum Format {
     Latex,
     /// Each matrix under its claim, as `evolve verify` reads them
     Matrices,
+    /// The same, packed in base64
+    Kyoto,
 }
 
 #[derive(Serialize)]
@@ -55,6 +59,7 @@ pub(super) fn table(context: &Context, args: TableArgs) -> Result<Status> {
         Format::Md => markdown(&rows),
         Format::Csv => csv(&rows),
         Format::Latex => latex(&rows),
+        Format::Kyoto => rows.iter().filter_map(packed_claim).collect(),
         Format::Matrices => rows.iter().filter_map(claim).collect::<Vec<_>>().join("\n"),
     })
 }
@@ -266,16 +271,30 @@ fn csv(rows: &[Row]) -> String {
 }
 
 fn claim(row: &Row) -> Option<String> {
+    Some(format!(
+        "# {} >= {} {}\n{}",
+        row.case,
+        row.ones?,
+        remark(row),
+        row.matrix()?
+    ))
+}
+
+fn packed_claim(row: &Row) -> Option<String> {
+    let Case { m, n, s, t, .. } = row.case;
+    let packed = matrix_file::kyoto::pack(&row.matrix()?);
+    Some(format!(
+        "z({s},{t},{m},{n}) >= {} {}\n{packed}\n",
+        row.ones?,
+        remark(row)
+    ))
+}
+
+fn remark(row: &Row) -> String {
     let origin = if row.imported {
         "; built on an import"
     } else {
         ""
     };
-    Some(format!(
-        "# {} >= {} (published: {}{origin})\n{}",
-        row.case,
-        row.ones?,
-        row.published_lower,
-        row.matrix()?
-    ))
+    format!("(published: {}{origin})", row.published_lower)
 }

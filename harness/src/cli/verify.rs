@@ -49,8 +49,12 @@ struct Check<'a> {
     upper: usize,
     standing: Option<Standing>,
     notes: Vec<String>,
-    #[serde(skip)]
+    #[serde(serialize_with = "as_rows")]
     matrix: Matrix,
+}
+
+fn as_rows<S: serde::Serializer>(matrix: &Matrix, serializer: S) -> Result<S::Ok, S::Error> {
+    matrix.row_strings().serialize(serializer)
 }
 
 impl<'a> Check<'a> {

@@ -1,50 +1,11 @@
-//! Text formats that do not spell out the cells: lists of supports, and Kyoto's base64.
+//! Matrices given as lists of the rows in which each column has a one.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
 use evolve_runner::Matrix;
 
-use super::{Complaint, Reading, check_size, fields, numbers, tabulate};
+use super::{Complaint, Reading, check_size, numbers, tabulate};
 
-/// `None` if the text is in neither format.
-pub fn parse(text: &str) -> Result<Option<Vec<Reading>>, Complaint> {
-    let packed = kyoto(text)?;
-    if !packed.is_empty() {
-        return Ok(Some(packed));
-    }
-    Ok(column_lines(text)?.map(|reading| vec![reading]))
-}
-
-/// A claim `z(s,t,m,n)`, and later lines of `m n base64`: row by row, low bit first.
-fn kyoto(text: &str) -> Result<Vec<Reading>, Complaint> {
-    let (mut readings, mut claim) = (Vec::new(), None);
-    for (number, line) in (1..).zip(text.lines()) {
-        claim = fields::claim(line).or(claim);
-        let words: Vec<&str> = line.split_whitespace().collect();
-        let ([m, n, packed], Some([s, t, rows, columns])) = (&words[..], claim) else {
-            continue;
-        };
-        if (m.parse(), n.parse()) != (Ok(rows), Ok(columns)) {
-            continue;
-        }
-        check_size(rows, columns).map_err(|complaint| format!("line {number}: {complaint}"))?;
-        let bytes = BASE64_STANDARD
-            .decode(packed)
-            .ok()
-            .filter(|bytes| bytes.len() == (rows * columns).div_ceil(8));
-        let bytes = bytes
-            .ok_or_else(|| format!("line {number}: this is not {rows}×{columns} bits in base64"))?;
-        let bit = |k: usize| bytes[k / 8] >> (k % 8) & 1 == 1;
-        let matrix = tabulate(rows, columns, |i, j| bit(i * columns + j))?;
-        readings.push(Reading {
-            forbid: Some((s, t)),
-            ..matrix.into()
-        });
-    }
-    Ok(readings)
-}
-
-/// Lines of `j: rows`, each listing the rows in which column j has a one.
-fn column_lines(text: &str) -> Result<Option<Reading>, Complaint> {
+/// Lines of `j: rows`, each listing the rows in which column j has a one. `None` for other text.
+pub fn parse(text: &str) -> Result<Option<Reading>, Complaint> {
     let (mut columns, mut labels) = (Vec::new(), Vec::new());
     for (number, line) in (1..).zip(text.lines()) {
         if let Some((label, list)) = line.split_once(':')

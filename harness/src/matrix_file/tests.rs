@@ -112,6 +112,10 @@ fn what_is_broken_or_ambiguous_is_refused_with_its_line() {
         ("0,1,1\n1,0,0\n1,0.5,#N/A", "line 3"),
         ("011\noops\n110", "line 2"),
         (
+            "z(2,2,3,5) >= 7\n3 5 Ng0=\nz(2,2,3,6) >= 8\n3 5 Ng0=",
+            "line 3: no matrix",
+        ),
+        (
             "#DIV/0!,1,1,0\n1,0,0,1\n1,1,0,0",
             "line 1: cell 1 is `#DIV/0!`",
         ),
@@ -187,6 +191,8 @@ fn random_matrices_survive_being_written_and_read() {
         let case = Case::new(rng.usize(1..=longest), rng.usize(1..=longest), 3, 3).unwrap();
         let rows = (0..case.m).map(|_| rng.u64(..) >> (64 - case.n)).collect();
         let matrix = Matrix::from_masks(case.n, rows).unwrap();
+        let packed = format!("z(3,3,{},{})\n{}", case.m, case.n, kyoto::pack(&matrix));
+        assert_eq!(read_all(packed), Ok(vec![matrix.to_string()]));
         for format in [
             Format::Txt,
             Format::Csv,
