@@ -34,6 +34,12 @@ pub(crate) fn channel() -> io::Result<File> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
 }
 
+/// Loads the toolchain's standard library, which a confined child could not open.
+pub(crate) fn preload(library: &Path) -> Result<(), libloading::Error> {
+    // SAFETY: loading the standard library runs nothing but its own sound start-up code.
+    unsafe { libloading::Library::new(library) }.map(std::mem::forget)
+}
+
 /// Loads a candidate and calls it. Only for a child, once it is confined.
 pub(crate) fn call(library: &Path, millis: u64) -> Result<Vec<u8>, libloading::Error> {
     let mut packet: Packet = [0; _];

@@ -24,7 +24,7 @@ const HOST: &str = "/proc/self/exe";
 const COMPILER_MEMORY: u64 = 4 << 30;
 const DSL_BUILD_TIME: Duration = Duration::from_secs(600);
 const DSL_LIBRARY: &str = "libevolve_blocks.rlib";
-const NATIVE: &str = "-Ctarget-cpu=native";
+
 const DSL_FLAGS: &[&str] = &[
     "evolve-blocks/src/lib.rs",
     "--crate-name=evolve_blocks",
@@ -129,16 +129,13 @@ impl Runner {
         self.kit.candidate_sources(candidate).write(folder)?;
         let dsl = self.scratch.path().join(DSL_LIBRARY);
         let mut rustc = self.rustc(folder, limits.build_time);
-        rustc.args([
-            "src/lib.rs",
-            "--crate-type=cdylib",
-            "-o",
-            "candidate.so",
-            NATIVE,
-        ]);
+        rustc.args(["src/lib.rs", "--crate-type=cdylib", "-o", "candidate.so"]);
+        rustc.args(&self.toolchain.quick_flags);
         rustc
             .args(BLOCK_FLAGS)
             .arg(joined("--extern=evolve_blocks=", &dsl));
+        let shared_std = self.toolchain.shared_std.clone();
+        rustc.args(shared_std.as_ref().map(|_| "-Cprefer-dynamic"));
         let built = self.compile(rustc, limits.build_time, cancel)?;
         let build_time = started.elapsed();
 
@@ -148,7 +145,8 @@ impl Runner {
             Ok(()) => {
                 let millis = limits.search_time().as_millis() as u64;
                 let library = folder.join("candidate.so");
-                let child = self.run(Role::Load { millis }, &library, limits, cancel)?;
+                let child =
+                    self.run(Role::Load { millis, shared_std }, &library, limits, cancel)?;
                 run_time = child.elapsed;
                 loader::interpret(&child, case, limits, self.kit.lines_above_block())
             }
@@ -221,7 +219,7 @@ impl Runner {
             None => {
                 let folder = self.scratch.subfolder()?;
                 self.kit.dsl().write(folder.path())?;
-                let library = self.build_dsl(folder.path(), &[NATIVE], cancel)?;
+                let library = self.build_dsl(folder.path(), &["-Ctarget-cpu=native"], cancel)?;
                 let bytes = fs::read(&library).at(&library)?;
                 // Without a cache, the next start is only slower.
                 let _ = entry.write(&bytes);

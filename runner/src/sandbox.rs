@@ -49,7 +49,10 @@ pub(crate) enum Role {
     /// Becomes the compiler, which reads these paths and writes only its working folder.
     Compile { readable: Vec<PathBuf> },
     /// Loads a candidate's library, whose searches stop after `millis`.
-    Load { millis: u64 },
+    Load {
+        millis: u64,
+        shared_std: Option<PathBuf>,
+    },
     /// Becomes an exported generator.
     Execute,
 }
@@ -90,6 +93,13 @@ fn serve(
     }
     limit_resources(&task)?;
     let mut channel = loader::channel()?;
+    if let Role::Load {
+        shared_std: Some(library),
+        ..
+    } = &task.role
+    {
+        loader::preload(library)?;
+    }
     if task.confinement == Confinement::Required {
         files::confine(&task.role, target)?;
         syscalls::confine(&task.role)?;
@@ -97,7 +107,7 @@ fn serve(
     channel.write_all(&[READY])?;
     match task.role {
         Role::Probe => process::exit(0),
-        Role::Load { millis } => {
+        Role::Load { millis, .. } => {
             channel.write_all(&loader::call(target, millis)?)?;
             // SAFETY: `_exit` has no preconditions. It skips the candidate's exit handlers.
             unsafe { libc::_exit(0) }

@@ -13,6 +13,10 @@ pub(crate) struct Toolchain {
     /// The real compiler, not rustup's proxy, which would need the user's environment.
     pub rustc: PathBuf,
     pub linker: PathBuf,
+    /// The standard library as a shared object. Linking against it saves an eighth of a build.
+    pub shared_std: Option<PathBuf>,
+    /// Flags that make a candidate quick to build here.
+    pub quick_flags: Vec<&'static str>,
     /// Where the linker looks for its own tools.
     pub search_path: OsString,
     /// The folders that the two are installed in.
@@ -35,9 +39,15 @@ impl Toolchain {
         check_version(&version)?;
         let facts = ask(
             &named,
-            &["--print=sysroot", "--print=cfg", "-Ctarget-cpu=native"],
+            &[
+                "--print=sysroot",
+                "--print=target-libdir",
+                "--print=cfg",
+                "-Ctarget-cpu=native",
+            ],
         )?;
-        let (sysroot, features) = facts.split_once('\n').unwrap_or_default();
+        let mut facts = facts.splitn(3, '\n');
+        let [sysroot, libraries, features] = [(); 3].map(|()| facts.next().unwrap_or_default());
         let own = Path::new(sysroot).join("bin/rustc");
 
         let linker = ["cc", "gcc", "clang"]
@@ -68,9 +78,42 @@ impl Toolchain {
             .filter(|path| path.to_str().is_some())
             .collect(),
             linker,
+            quick_flags: quick_flags(Path::new(libraries), features),
+            shared_std: shared_std(Path::new(libraries)),
             identity: version + features,
         })
     }
+}
+
+fn quick_flags(libraries: &Path, features: &str) -> Vec<&'static str> {
+    // LLVM asks the CPU about `native` many times over, which is slow in a virtual machine. The hot
+    // code is in the DSL, so a block's own code loses little at a fixed level.
+    let has = |feature| features.contains(&format!("target_feature=\"{feature}\""));
+    let is_v3 = ["avx2", "bmi1", "bmi2", "f16c", "fma", "lzcnt", "movbe"]
+        .into_iter()
+        .all(has);
+    let cpu = if is_v3 {
+        "-Ctarget-cpu=x86-64-v3"
+    } else {
+        "-Ctarget-cpu=native"
+    };
+    // On this target rustc links with its own lld, whose threads only cost time on so small a file.
+    let uses_lld = libraries.ends_with("x86_64-unknown-linux-gnu/lib")
+        && libraries.with_file_name("bin/gcc-ld/ld.lld").exists();
+    [cpu]
+        .into_iter()
+        .chain(uses_lld.then_some("-Clink-arg=-Wl,--threads=1"))
+        .collect()
+}
+
+fn shared_std(folder: &Path) -> Option<PathBuf> {
+    let is_std = |name: &String| name.starts_with("libstd-") && name.ends_with(".so");
+    let names = std::fs::read_dir(folder)
+        .ok()?
+        .flatten()
+        .filter_map(|entry| entry.file_name().into_string().ok());
+    let [only]: [String; 1] = Vec::from_iter(names.filter(is_std)).try_into().ok()?;
+    Some(folder.join(only))
 }
 
 /// The prefix above a program's `bin`, unless that would take in the user's own files.

@@ -43,7 +43,7 @@ fn against_rustc() {
     );
     desk.write(
         "bare.rs",
-        "#[no_mangle] pub extern \"C\" fn ones(n: usize) -> usize { Vec::from_iter(0..n).len() }",
+        "#[no_mangle] pub extern \"C\" fn ones(n: usize) -> usize { 2 * n }",
     );
     let build = |job: usize| {
         let flags = [
