@@ -114,16 +114,19 @@ fn slurm_runs_a_sweep_on_both_nodes_and_survives_cancellation() {
     };
     let command =
         "sweep --cases 9-11x18-22 --out 'my sweep' --slurm 2 --partition main --time 5m --json";
-    let has_begun =
-        || queue().matches("RUNNING").count() == 2 && desk.path("my sweep/cells").exists();
+    let cells = || std::fs::read_dir(desk.path("my sweep/cells")).map_or(0, Iterator::count);
+    let wait_for_work = || {
+        let before = cells();
+        wait_until(|| queue().matches("RUNNING").count() == 2 && cells() > before + 2);
+    };
 
     let child = desk.spawn(command);
-    wait_until(has_begun);
+    wait_for_work();
     stop(child, Signal::INT).exits(130, "Cancelled Slurm job");
     wait_until(|| queue().is_empty());
 
     let job = desk.run(&format!("{command} --detach")).ok().json()["job"].clone();
-    wait_until(has_begun);
+    wait_for_work();
     Ran::of(
         desk.program("scancel")
             .args(["--signal=KILL", &format!("{}_1", text(&job))]),

@@ -16,8 +16,8 @@ use vocabulary::Vocabulary;
 
 /// The steps of a cheap try, which takes about as long as compiling it.
 const CHEAP: u64 = 30_000_000;
-/// The most steps for any try: a few seconds.
-const DEAR: u64 = 1_000_000_000;
+/// The most steps for any try: about a second, beside which compiling hardly counts.
+const DEAR: u64 = 250_000_000;
 
 pub(crate) struct Builtin;
 
