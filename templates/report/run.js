@@ -2,6 +2,7 @@
 
 const byId = new Map(data.attempts.map((attempt) => [attempt.id, attempt]));
 const valid = data.attempts.filter((attempt) => attempt.outcome === "valid");
+const hasCost = data.attempts.at(-1).dollars > 0;
 const result = (attempt) => (attempt.outcome === "valid" ? `${attempt.ones} ones` : attempt.outcome);
 
 function ticks(low, high, leastStep) {
@@ -14,7 +15,7 @@ function ticks(low, high, leastStep) {
 
 // Ones against `key`: every valid attempt, the record so far, the bounds and the phases.
 function drawChart(key, label, leastStep) {
-  const [width, height, left, right, top, bottom] = [540, 420, 40, 14, 20, 42];
+  const [width, height, left, right, top, bottom] = [540, hasCost ? 230 : 420, 40, 22, 20, 42];
   const end = Math.max(data.attempts.at(-1)[key], leastStep);
   // The seed and other weak tries would squash the part that matters, so they are left below the floor.
   const sorted = valid.filter((attempt) => attempt.id > 0).map((attempt) => attempt.ones).sort((a, b) => a - b);
@@ -142,17 +143,14 @@ function drawAttempts() {
 
 const { best } = data;
 const iterations = data.attempts.length - 1;
-const accounts = section("accounts", "Outcomes and cost", drawAccounts());
 fill(main, {}, [
   html("h1", {}, best ? `${caseName(data.case)} ≥ ${best.ones}` : caseName(data.case)),
   best ? describeFind(best) : html("p", {}, "No valid matrix yet."),
   html("p", { class: "faint" }, `${iterations} iteration${iterations === 1 ? "" : "s"} · seed ${data.seed} · cost ${data.cost}`),
   html("div", { class: "pair" },
     best && section("best", `No all-ones ${data.case.s}×${data.case.t} submatrix`, drawMatrix(best.matrix)),
-    section("progress", "Ones by iteration", drawChart("id", "iteration", 1))),
-  data.attempts.at(-1).dollars > 0
-    ? html("div", { class: "pair" }, section("dollars", "Ones by dollars", drawChart("dollars", "dollars", 0.001)), accounts)
-    : accounts,
+    section("progress", "Ones found", drawChart("id", "iteration", 1), hasCost && drawChart("dollars", "dollars", 0.001))),
+  section("accounts", "Outcomes and cost", drawAccounts()),
   best && section("lineage", "Lineage of the winner", drawLineage()),
   section("attempts", "All attempts", drawAttempts()),
 ]);
