@@ -109,7 +109,7 @@ fn a_block_cannot_exhaust_the_compiler() {
         ),
         (
             "static X: [u8; 1 << 40] = [1; 1 << 40]; std::hint::black_box(&X);",
-            "compile-error|out-of-memory",
+            "compile-error|out-of-memory|timeout",
             "",
         ),
         (

@@ -75,7 +75,11 @@ pub fn serve_if_child() {
         && flag == CHILD_FLAG
     {
         let Err(error) = serve(parent, task, Path::new(target), rest);
-        eprintln!("{error}");
+        // The dynamic loader's own words, such as running out of memory, are in the cause.
+        match error.source() {
+            Some(cause) => eprintln!("{error}: {cause}"),
+            None => eprintln!("{error}"),
+        }
         process::exit(1);
     }
 }
