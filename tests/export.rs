@@ -49,7 +49,7 @@ fn a_scripted_winner_that_inherits_and_runs_out_of_time_stands_alone() {
     let (desk, server) = (Desk::new(), Server::playing(vec![gives(&search)]));
     let summary = desk.json(
         &server
-            .run("--iterations 1 --timeout 1s")
+            .run("--iterations 1 --timeout 2s")
             .replace("11x22", "24x24"),
     );
     assert_eq!(summary["best"]["id"], 1);

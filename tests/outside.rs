@@ -1,5 +1,6 @@
 //! Tests that need more than a toolchain. `.ci/run` provides what each one needs.
 
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use rustix::process::Signal;
@@ -114,19 +115,26 @@ fn slurm_runs_a_sweep_on_both_nodes_and_survives_cancellation() {
     };
     let command =
         "sweep --cases 9-11x18-22 --out 'my sweep' --slurm 2 --partition main --time 5m --json";
-    let cells = || std::fs::read_dir(desk.path("my sweep/cells")).map_or(0, Iterator::count);
-    let wait_for_work = || {
-        let before = cells();
-        wait_until(|| queue().matches("RUNNING").count() == 2 && cells() > before + 2);
+    let wait_for_work = |sweep: &str| {
+        let cells = || std::fs::read_dir(desk.path(sweep).join("cells")).map_or(0, Iterator::count);
+        wait_until(|| queue().matches("RUNNING").count() == 2 && cells() > 2);
     };
 
-    let child = desk.spawn(command);
-    wait_for_work();
+    // These cases are open, so only a signal ends their sweep. A hang-up leaves the job running.
+    let endless = "sweep --cases 24-25x27-28 --out endless --slurm 2 --time 1h";
+    let child = desk.spawn(endless);
+    wait_for_work("endless");
+    stop(child, Signal::HUP);
+    assert_eq!(queue().matches("RUNNING").count(), 2);
+    let mut child = desk.spawn(endless);
+    let mut said = BufReader::new(child.stderr.as_mut().unwrap()).lines();
+    assert!(said.any(|line| line.unwrap().contains("Slurm job")));
     stop(child, Signal::INT).exits(130, "Cancelled Slurm job");
     wait_until(|| queue().is_empty());
 
+
     let job = desk.run(&format!("{command} --detach")).ok().json()["job"].clone();
-    wait_for_work();
+    wait_for_work("my sweep");
     Ran::of(
         desk.program("scancel")
             .args(["--signal=KILL", &format!("{}_1", text(&job))]),

@@ -1,5 +1,6 @@
 //! How providers fail, and what the run does about it.
 
+use std::net::{TcpListener, TcpStream};
 use std::time::{Duration, Instant};
 
 use rustix::process::Signal;
@@ -131,10 +132,10 @@ fn a_refusal_stops_the_run_at_once_and_resumably_in_the_providers_words() {
 #[test]
 fn a_dead_or_silent_endpoint_uses_no_iteration() {
     let desk = Desk::new();
-    let closed = std::net::TcpListener::bind("127.0.0.1:0")
-        .unwrap()
-        .local_addr()
-        .unwrap();
+    // A client's own port refuses connections, and no other test's server can take it.
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let client = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+    let closed = client.local_addr().unwrap();
     let ran = desk.run(&format!(
         "--case 11x22 --out run --model a --api-base http://{closed}/v1 --json"
     ));

@@ -61,10 +61,12 @@ fn fifty_kills_lose_no_attempt_and_leave_no_process() {
 #[test]
 fn a_reply_is_paid_for_once_even_if_its_model_has_gone() {
     for (signal, code) in [(Signal::KILL, -1), (Signal::TERM, 130), (Signal::INT, 130)] {
-        let slow =
-            block("std::thread::sleep(std::time::Duration::from_secs(2)); g.set(0, 0, true);");
+        let slow = block(
+            "while !out_of_time() { std::thread::sleep(std::time::Duration::from_millis(10)); }
+             g.set(0, 0, true);",
+        );
         let (desk, server) = (Desk::new(), Server::playing(vec![gives(&slow)]));
-        let child = desk.spawn(&server.run("--iterations 1"));
+        let child = desk.spawn(&server.run("--iterations 1 --timeout 1h"));
         wait_until(|| {
             !server.requests().is_empty() && desk.processes().iter().any(|p| p.contains("Load"))
         });
@@ -74,9 +76,10 @@ fn a_reply_is_paid_for_once_even_if_its_model_has_gone() {
         wait_until(|| desk.processes().is_empty());
 
         let summary = desk.json(if signal == Signal::INT {
-            "resume run --offline"
+            "resume run --timeout 2s --offline"
         } else {
-            "resume run"
+            "resume run --timeout 2s"
+
         });
         assert_eq!(
             (&summary["cost_usd"], server.requests().len()),

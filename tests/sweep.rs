@@ -64,7 +64,8 @@ fn cells_share_their_records_their_winners_and_one_budget() {
     let server = Server::start(move |k, _| gives(if k == 0 { &winner } else { &search }));
     let desk = Desk::new();
     let command = format!(
-        "sweep --cases 8-9x9-10 --out sweep --seed 1 --budget 0.5 --model scripted --api-base {}",
+        "sweep --cases 8-9x9-10 --out sweep --seed 1 --jobs 1 --requests 1 --budget 0.5 \
+         --model scripted --api-base {}",
         server.url()
     );
     let summary = desk.json(&command);

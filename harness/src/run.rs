@@ -95,8 +95,8 @@ impl Crew {
     /// How many iterations keep every core and every request busy.
     pub fn width(&self, settings: &Settings) -> usize {
         match (settings.requests(), self.workshop.jobs) {
-            // One at a time, so that a seed repeats the run.
-            (0, 1) => 1,
+            // One at a time, so that a seed and the same replies repeat the run.
+            (0 | 1, 1) => 1,
             (0, jobs) => jobs + 1,
             (requests, jobs) => requests + jobs,
         }

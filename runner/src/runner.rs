@@ -63,8 +63,9 @@ impl Limits {
         }
     }
 
+    /// The margin covers starting the child and finishing the block, on a busy machine too.
     fn search_time(self) -> Duration {
-        let margin = (self.run_time / 10).max(Duration::from_millis(150));
+        let margin = (self.run_time / 10).max(Duration::from_secs(1));
         self.run_time - margin.min(self.run_time / 2)
     }
 }

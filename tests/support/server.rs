@@ -42,7 +42,8 @@ impl Server {
         format!("{}/v1", self.server.uri())
     }
 
-    /// The arguments for a run in `run` that sends one request at a time to this server.
+    /// The arguments for a run in `run` that makes one iteration at a time, so that this server's
+    /// replies go to the attempts in order.
     pub fn run(&self, more: &str) -> String {
         format!(
             "--case 11x22 --out run --seed 1 --jobs 1 --requests 1 --model scripted --api-base {} {more}",
