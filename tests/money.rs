@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use rustix::process::Signal;
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -51,6 +52,21 @@ fn the_budget_counts_calls_in_flight_and_carries_across_a_resumption() {
         printed.contains("Spent: $1.97") && printed.contains("anthropic/claude-sonnet-5.5      1"),
         "{printed}"
     );
+}
+
+#[test]
+fn a_call_that_a_kill_cuts_off_still_counts_against_the_budget() {
+    let silence = says("late").set_delay(Duration::from_secs(600));
+    let (desk, server) = (Desk::new(), Server::playing(vec![silence]));
+    // A call can cost $0.164, so there is room for one.
+    let arguments = server.run("--budget 0.3");
+    let child = desk.spawn(&arguments.replace("scripted", "anthropic/claude-sonnet-5.5"));
+    wait_until(|| !server.requests().is_empty());
+    stop(child, Signal::KILL);
+    let summary = desk.json("resume run --time 1m");
+    assert_eq!(summary["stop"], "budget");
+    assert_eq!(summary["spending"]["unanswered_calls"], 1);
+    assert_eq!(server.requests().len(), 1);
 }
 
 #[test]

@@ -125,7 +125,9 @@ fn a_refusal_stops_the_run_at_once_and_resumably_in_the_providers_words() {
         );
         assert!(!ran.stderr.contains(KEY) && !ran.stdout.contains(KEY));
         assert_eq!(server.requests().len(), 1);
-        assert_eq!(desk.json("resume run")["iterations"], 2);
+        let resumed = desk.json("resume run");
+        assert_eq!(resumed["iterations"], 2);
+        assert_eq!(resumed["spending"]["calls"], 2);
     }
 }
 

@@ -49,7 +49,10 @@ fn fifty_kills_lose_no_attempt_and_leave_no_process() {
             .iter()
             .all(|outcome| outcome == "valid")
     );
-    assert_eq!(summary["spending"]["calls"], total);
+    let [calls, unanswered] =
+        ["calls", "unanswered_calls"].map(|key| summary["spending"][key].as_u64().unwrap());
+    assert_eq!(calls - unanswered, total);
+    assert!(calls >= server.requests().len() as u64);
     assert_eq!(desk.read("run/best.txt"), rows(&summary["best"]["matrix"]));
     assert!(
         desk.files("tmp")
@@ -79,7 +82,6 @@ fn a_reply_is_paid_for_once_even_if_its_model_has_gone() {
             "resume run --timeout 2s --offline"
         } else {
             "resume run --timeout 2s"
-
         });
         assert_eq!(
             (&summary["cost_usd"], server.requests().len()),

@@ -262,13 +262,27 @@ pub(crate) struct Bill {
     pub held_usd: f64,
 }
 
+impl Bill {
+    pub fn unanswered(ticket: Ticket, turn: u32, held_usd: f64) -> Bill {
+        Bill {
+            ticket,
+            turn,
+            status: CallStatus::Unanswered,
+            input_tokens: None,
+            output_tokens: None,
+            cost_usd: None,
+            held_usd,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum CallStatus {
     Answered,
     /// The provider broke off its answer, and the call was made again.
     BrokenOff,
-    /// We stopped waiting. The provider may still charge for it.
+    /// It is on the wire, or we stopped waiting. The provider may still charge for it.
     Unanswered,
 }
 

@@ -3,6 +3,7 @@
 mod client;
 mod edit;
 mod journal;
+mod pending;
 mod prices;
 mod prompt;
 mod provider;
@@ -12,9 +13,10 @@ mod response;
 mod wallet;
 
 pub use client::{Client, Request};
-pub use journal::{Journal, Note};
+pub use journal::{Event, Journal, Note};
+pub use pending::Pending;
 pub use prices::Price;
 pub use prompt::{Prompter, estimate_tokens};
 pub use provider::{Endpoint, Provider};
-pub use response::{Answer, Trouble};
+pub use response::Trouble;
 pub use wallet::{Quote, Wallet};

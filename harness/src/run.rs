@@ -10,11 +10,11 @@ use std::sync::Arc;
 use evolve_runner::{Block, Case};
 use serde::{Deserialize, Serialize};
 
-use crate::attempt::{Attempt, Call, Change, Entry, Outcome, Ticket};
+use crate::attempt::{Attempt, Change, Entry, Outcome, Ticket};
 use crate::error::{Result, refuse};
 use crate::files::{self, Lock};
 use crate::history::History;
-use crate::llm::Journal;
+use crate::llm::{Event, Journal};
 use crate::mutator::{self, Brief, Mutators, Neighbours};
 use crate::random;
 use crate::records::Records;
@@ -179,9 +179,16 @@ impl Run {
         Ok(self.history.add(&attempt.entry, &self.settings))
     }
 
-    fn record_call(&mut self, call: &Call) -> Result<()> {
-        self.store.add_call(call)?;
-        self.history.pay(&call.bill);
+    fn record_call(&mut self, event: &Event) -> Result<()> {
+        match event {
+            Event::Sending(call) => self.store.add_call(call)?,
+            Event::Answered(bill, reply) => {
+                self.store.answer_call(bill, reply)?;
+                self.history.pay(bill);
+            }
+            Event::Abandoned(bill) => self.history.pay(bill),
+            Event::Refused(attempt) => self.store.withdraw_call(*attempt)?,
+        }
         Ok(())
     }
 }

@@ -1,7 +1,9 @@
 //! A run's append-only log, in SQLite.
 //!
+//! Only a call on the wire is ever changed: it gets its reply, or is withdrawn.
+//!
 //! It uses a rollback journal, not a write-ahead log, which would fail on a network disk. Each
-//! append is synced before it returns.
+//! write is synced before it returns.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,7 +14,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Params, params};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::attempt::{Attempt, Bill, Call, Entry, Id, Work};
+use crate::attempt::{Attempt, Bill, Call, Entry, Id, Reply, Work};
 use crate::error::{Error, Io, Result, refuse};
 use crate::reward;
 use crate::settings::Settings;
@@ -32,6 +34,8 @@ const SCHEMA: &str = "
     CREATE TABLE calls (seq INTEGER PRIMARY KEY, attempt INTEGER NOT NULL,
                         bill TEXT NOT NULL, reply TEXT NOT NULL, prompt TEXT NOT NULL);
     CREATE INDEX calls_by_attempt ON calls (attempt);";
+/// Picks the call that attempt `?1` has on the wire.
+const LATEST_CALL: &str = "seq = (SELECT max(seq) FROM calls WHERE attempt = ?1)";
 
 pub struct Store {
     db: Connection,
@@ -125,14 +129,14 @@ impl Store {
     }
 
     pub fn add_settings(&self, settings: &Settings) -> Result<()> {
-        self.append(
+        self.write(
             "INSERT INTO settings (settings) VALUES (?)",
             [json(settings)],
         )
     }
 
     pub fn add_kit(&self, kit: &Kit) -> Result<()> {
-        self.append(
+        self.write(
             "INSERT OR IGNORE INTO kits VALUES (?, ?)",
             [kit.digest(), json(kit)],
         )
@@ -140,7 +144,7 @@ impl Store {
 
     pub fn add_attempt(&self, attempt: &Attempt) -> Result<()> {
         let row = params![attempt.id(), json(&attempt.entry), json(&attempt.work)];
-        self.append(
+        self.write(
             "INSERT INTO attempts (id, entry, work) VALUES (?, ?, ?)",
             row,
         )
@@ -153,10 +157,21 @@ impl Store {
             json(&call.reply),
             json(&call.prompt)
         ];
-        self.append(
+        self.write(
             "INSERT INTO calls (attempt, bill, reply, prompt) VALUES (?, ?, ?, ?)",
             row,
         )
+    }
+
+    pub fn answer_call(&self, bill: &Bill, reply: &Reply) -> Result<()> {
+        self.write(
+            &format!("UPDATE calls SET bill = ?2, reply = ?3 WHERE {LATEST_CALL}"),
+            params![bill.ticket.id, json(bill), json(reply)],
+        )
+    }
+
+    pub fn withdraw_call(&self, attempt: Id) -> Result<()> {
+        self.write(&format!("DELETE FROM calls WHERE {LATEST_CALL}"), [attempt])
     }
 
     /// The settings now in force.
@@ -226,7 +241,7 @@ impl Store {
         Ok(self.select(parts, [id])?.into_iter().map(call).collect())
     }
 
-    fn append(&self, sql: &str, row: impl Params) -> Result<()> {
+    fn write(&self, sql: &str, row: impl Params) -> Result<()> {
         self.db
             .execute(sql, row)
             .map(drop)

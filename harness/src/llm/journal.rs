@@ -5,12 +5,23 @@ use std::time::Duration;
 use tokio::sync::{mpsc, oneshot, watch};
 use tokio::time::Instant;
 
-use crate::attempt::{Call, CallStatus, Reply};
+use crate::attempt::{Bill, Call, CallStatus, Id, Reply};
 use crate::error::Error;
 
-/// A call to store, and whom to tell when it is safe.
+/// What befalls a call. An iteration has one call at a time, and each is `Sending` first.
+pub enum Event {
+    /// It is stored as unanswered before it goes, so that even a kill cannot hide its cost.
+    Sending(Call),
+    Answered(Bill, Reply),
+    /// We stopped waiting, and it stays as it was stored.
+    Abandoned(Bill),
+    /// This iteration's call was turned away, and cost nothing.
+    Refused(Id),
+}
+
+/// An event to store, and whom to tell when it is safe.
 pub struct Note {
-    pub call: Call,
+    pub event: Event,
     pub stored: oneshot::Sender<()>,
 }
 
@@ -59,13 +70,12 @@ impl Journal {
             .map(|call| call.reply.clone())
     }
 
-    /// Sends the call at once. The future resolves when it is on disk, and need not be awaited.
-    pub fn record(&self, call: Call) -> impl Future<Output = Result<(), Error>> + use<> {
+    /// Passes the event on at once. The future resolves when it is on disk, and need not be awaited.
+    pub fn record(&self, event: Event) -> impl Future<Output = Result<(), Error>> + use<> {
         let (stored, receipt) = oneshot::channel();
-        let _ = self.notes.send(Note { call, stored });
+        let _ = self.notes.send(Note { event, stored });
         async {
-            (receipt.await)
-                .map_err(|_| Error::Environment("a reply could not be stored".to_owned()))
+            (receipt.await).map_err(|_| Error::Environment("a call could not be stored".to_owned()))
         }
     }
 }

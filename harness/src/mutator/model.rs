@@ -8,11 +8,10 @@ use fastrand::Rng;
 use tokio::time::Instant;
 
 use super::{Brief, Failure, Halt, Mutator, Proposal};
-use crate::attempt::{Bill, Call, CallStatus, Change, Prompt, Reply};
+use crate::attempt::{Bill, Change, Prompt, Reply};
 use crate::error::Result;
 use crate::llm::{
-    Answer, Client, Journal, Price, Prompter, Quote, Request, Trouble, Wallet, estimate_tokens,
-    reply,
+    Client, Pending, Price, Prompter, Quote, Request, Trouble, Wallet, estimate_tokens, reply,
 };
 use crate::random;
 use crate::settings::{self, Mutations, Network, Settings};
@@ -199,7 +198,8 @@ impl Model {
             reservation.release();
             return Err(Halt::Time);
         }
-        let mut pending = Pending::new(brief, turn, request.prompt, reservation.amount);
+        let bill = Bill::unanswered(brief.ticket.clone(), turn, reservation.amount);
+        let pending = Pending::record(&brief.journal, bill, request.prompt).await?;
 
         let (started, limit) = (Instant::now(), self.network.timeout.min(*time_left));
         let result = tokio::time::timeout(limit, self.client.ask(request)).await;
@@ -212,7 +212,7 @@ impl Model {
                 return Ok(Err(trouble));
             }
             Err(trouble) => {
-                pending.call = None;
+                pending.refused();
                 if let Trouble::Refused(message) = &trouble {
                     // Before the reservation's place goes to a call that would fare no better.
                     self.give_up(message);
@@ -233,7 +233,7 @@ impl Model {
             .output_tokens
             .map_or(1.0, |used| used as f64 / request.max_tokens as f64);
         reservation.settle(cost, share);
-        pending.answer(&answer, cost).await?;
+        pending.answered(&answer, cost).await?;
         Ok(match answer.is_broken_off() {
             true => Err(Trouble::Busy(
                 "the provider broke off its reply".to_owned(),
@@ -253,70 +253,4 @@ impl Model {
 fn backoff(failures: u32) -> Duration {
     let most = (0.5 * 2_f64.powi(failures.min(10) as i32)).min(30.0);
     Duration::from_secs_f64(most * (0.5 + fastrand::f64() / 2.0))
-}
-
-/// A call on the wire. If it is dropped there, it is logged as unanswered, since it may be charged.
-struct Pending<'a> {
-    journal: &'a Journal,
-    call: Option<Call>,
-}
-
-impl<'a> Pending<'a> {
-    fn new(brief: &'a Brief, turn: u32, prompt: &Prompt, held_usd: f64) -> Pending<'a> {
-        let bill = Bill {
-            ticket: brief.ticket.clone(),
-            turn,
-            status: CallStatus::Unanswered,
-            input_tokens: None,
-            output_tokens: None,
-            cost_usd: None,
-            held_usd,
-        };
-        let call = Call {
-            bill,
-            prompt: prompt.clone(),
-            reply: Reply::default(),
-        };
-        Pending {
-            journal: &brief.journal,
-            call: Some(call),
-        }
-    }
-
-    async fn answer(mut self, answer: &Answer, cost_usd: Option<f64>) -> Result<()> {
-        let Some(call) = self.call.take() else {
-            return Ok(());
-        };
-        let bill = Bill {
-            status: if answer.is_broken_off() {
-                CallStatus::BrokenOff
-            } else {
-                CallStatus::Answered
-            },
-            input_tokens: answer.input_tokens,
-            output_tokens: answer.output_tokens,
-            cost_usd,
-            held_usd: if cost_usd.is_some() {
-                0.0
-            } else {
-                call.bill.held_usd
-            },
-            ..call.bill
-        };
-        self.journal
-            .record(Call {
-                bill,
-                reply: answer.reply.clone(),
-                ..call
-            })
-            .await
-    }
-}
-
-impl Drop for Pending<'_> {
-    fn drop(&mut self) {
-        if let Some(call) = self.call.take() {
-            drop(self.journal.record(call));
-        }
-    }
 }

@@ -14,7 +14,7 @@ use super::{Crew, End, Iteration, Loan, Run, Stop};
 use crate::attempt::{Attempt, Id};
 use crate::bounds::Bounds;
 use crate::error::{Error, Result, joined};
-use crate::llm::{Journal, Note};
+use crate::llm::{Event, Journal, Note};
 use crate::mutator::{Halt, Mutator, Neighbours};
 use crate::report::Reporter;
 use crate::settings::Ending;
@@ -251,10 +251,11 @@ impl<'a> Sitting<'a> {
     }
 
     fn store_call(&mut self, run: &mut Run, note: Note) {
-        if let Err(error) = run.record_call(&note.call) {
+        if let Err(error) = run.record_call(&note.event) {
             self.stop_launching(error.into());
             self.ballast.drop_overboard();
-            if run.record_call(&note.call).is_err() {
+            // The room that this frees is for the calls that are already out.
+            if matches!(note.event, Event::Sending(_)) || run.record_call(&note.event).is_err() {
                 return;
             }
         }
