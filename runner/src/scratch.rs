@@ -13,9 +13,13 @@ use crate::error::{At, Error};
 const PREFIX: &str = "evolve-scratch-";
 /// Locked for as long as the folder's owner lives.
 const LOCK: &str = "lock";
+/// Holds everything else. It is removed first, so that a kill meanwhile leaves the lock to judge by.
+const CONTENTS: &str = "contents";
 
 pub(crate) struct Scratch {
-    folder: TempDir,
+    // Dropped in this order.
+    contents: TempDir,
+    _folder: TempDir,
     _lock: File,
 }
 
@@ -25,7 +29,7 @@ impl Scratch {
         for entry in fs::read_dir(&temp).at(&temp)?.flatten() {
             let ours = entry.file_name().to_string_lossy().starts_with(PREFIX);
             if ours && is_abandoned(&entry).unwrap_or(false) {
-                let _ = fs::remove_dir_all(entry.path());
+                let _ = clear(&entry.path());
             }
         }
         let folder = tempfile::Builder::new()
@@ -36,11 +40,20 @@ impl Scratch {
         let lock = tempfile::NamedTempFile::new_in(&folder).at(folder.path())?;
         lock.as_file().lock().at(lock.path())?;
         let _lock = lock.persist(folder.path().join(LOCK)).at(folder.path())?;
-        Ok(Scratch { folder, _lock })
+        let contents = tempfile::Builder::new()
+            .prefix(CONTENTS)
+            .rand_bytes(0)
+            .tempdir_in(&folder)
+            .at(folder.path())?;
+        Ok(Scratch {
+            contents,
+            _folder: folder,
+            _lock,
+        })
     }
 
     pub fn path(&self) -> &Path {
-        self.folder.path()
+        self.contents.path()
     }
 
     /// A folder for one build.
@@ -55,6 +68,13 @@ impl Scratch {
             true => Err(rustix::io::Errno::NOSPC).at(self.path()),
             false => Ok(()),
         }
+    }
+}
+
+fn clear(folder: &Path) -> io::Result<()> {
+    match fs::remove_dir_all(folder.join(CONTENTS)) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+        _ => fs::remove_dir_all(folder),
     }
 }
 
