@@ -25,15 +25,21 @@ fn assert_exports(desk: &Desk, run: &str) {
 
     // Moved, and beside a workspace that does not list them.
     desk.write("moved/Cargo.toml", "[workspace]");
-    for (name, command) in [("candidate", "build"), ("generator", "test")] {
+    for name in ["candidate", "generator"] {
         fs::rename(desk.path(name), desk.path("moved").join(name)).unwrap();
-        let mut cargo = desk.program("cargo");
-        cargo
-            .args([command, "--offline"])
-            .current_dir(desk.path("moved").join(name));
-        let built = Ran::of(&mut cargo).ok();
-        assert!(!built.stderr.contains("warning"), "{}", built.stderr);
+        // Optimising the DSL would take most of the time.
+        cargo(desk, name, "build --config=profile.dev.opt-level=0");
     }
+}
+
+fn cargo(desk: &Desk, moved_crate: &str, arguments: &str) {
+    let mut cargo = desk.program("cargo");
+    cargo
+        .args(arguments.split(' '))
+        .arg("--offline")
+        .current_dir(desk.path("moved").join(moved_crate));
+    let built = Ran::of(&mut cargo).ok();
+    assert!(!built.stderr.contains("warning"), "{}", built.stderr);
 }
 
 #[test]
@@ -54,6 +60,7 @@ fn a_scripted_winner_that_inherits_and_runs_out_of_time_stands_alone() {
     );
     assert_eq!(summary["best"]["id"], 1);
     assert_exports(&desk, "run");
+    cargo(&desk, "generator", "test");
 }
 
 #[test]

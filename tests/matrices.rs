@@ -64,6 +64,30 @@ fn what_rests_on_an_import_is_never_reported_as_our_find() {
 }
 
 #[test]
+fn the_import_mark_passes_to_every_child_that_keeps_a_marked_parents_code() {
+    let desk = Desk::new();
+    desk.write(
+        "theirs.txt",
+        rows(&desk.json("eval diagonal --case 20x26")["matrix"]),
+    );
+    desk.run("import theirs.txt --records records").ok();
+    desk.write(
+        "start.rs",
+        block("g = neighbours()[0].resize(M, N, &mut Rng::new(1)).tabu(9_000, &mut Rng::new(1));"),
+    );
+    desk.json(
+        "--case 20x27 --out run --records records --start start.rs --seed 1 --jobs 1 --iterations 8",
+    );
+    let attempts = desk.attempts("run");
+    let keeps_marked_code = |attempt: &&Value| {
+        let parent = &attempts[attempt["parent"].as_u64().unwrap() as usize];
+        attempt["change"] != "rewrite" && parent["imported"] == true
+    };
+    let children: Vec<_> = attempts[1..].iter().filter(keeps_marked_code).collect();
+    assert!(!children.is_empty() && children.iter().all(|child| child["imported"] == true));
+}
+
+#[test]
 fn a_damaged_record_is_named_and_left_and_never_used() {
     let desk = Desk::new();
     let (path, all_ones) = ("records/3x3/9x9/81-false.txt", "111111111\n".repeat(9));

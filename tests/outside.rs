@@ -102,6 +102,47 @@ fn both_reports_work_in_a_browser() {
 }
 
 #[test]
+#[ignore = "needs OpenSSL and socat"]
+fn https_works_with_a_trusted_certificate_and_no_other() {
+    let (desk, server) = (
+        Desk::new(),
+        Server::playing(vec![gives(&block_with(30, 0))]),
+    );
+    for name in ["ours", "other"] {
+        let arguments = format!(
+            "req -x509 -newkey rsa:2048 -nodes -keyout {name}.key -out {name}.pem -subj /CN={name} \
+             -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE"
+        );
+        Ran::of(desk.program("openssl").args(arguments.split(' '))).ok();
+    }
+    let mut proxy = desk
+        .program("socat")
+        .args(["-d", "-d", "-lf", "socat.log"])
+        .arg("OPENSSL-LISTEN:0,bind=127.0.0.1,fork,cert=ours.pem,key=ours.key,verify=0")
+        .arg(format!("TCP:{}", server.address()))
+        .spawn()
+        .unwrap();
+    let address = || {
+        let log = std::fs::read_to_string(desk.path("socat.log")).ok()?;
+        let line = log.split_once("listening on AF=2 ")?.1;
+        Some(line.split_once('\n')?.0.to_owned())
+    };
+    wait_until(|| address().is_some());
+    let [trusted, untrusted] = ["ours.pem", "other.pem"].map(|roots| {
+        let arguments = format!(
+            "--case 11x22 --iterations 1 --model scripted --api-base https://{}/v1 --json",
+            address().unwrap()
+        );
+        Ran::of(desk.command(&arguments).env("SSL_CERT_FILE", roots))
+    });
+    proxy.kill().unwrap();
+    proxy.wait().unwrap();
+    assert_eq!(trusted.ok().json()["best"]["ones"], 30);
+    untrusted.exits(3, "certificate");
+    assert_eq!(server.requests().len(), 1);
+}
+
+#[test]
 #[ignore = "needs a Slurm cluster of two nodes"]
 fn slurm_runs_a_sweep_on_both_nodes_and_survives_cancellation() {
     let desk = Desk::new();
@@ -131,7 +172,6 @@ fn slurm_runs_a_sweep_on_both_nodes_and_survives_cancellation() {
     assert!(said.any(|line| line.unwrap().contains("Slurm job")));
     stop(child, Signal::INT).exits(130, "Cancelled Slurm job");
     wait_until(|| queue().is_empty());
-
 
     let job = desk.run(&format!("{command} --detach")).ok().json()["job"].clone();
     wait_for_work("my sweep");

@@ -38,6 +38,10 @@ impl Server {
         Server::start(move |k, _| responses[k.min(responses.len() - 1)].clone())
     }
 
+    pub fn address(&self) -> &std::net::SocketAddr {
+        self.server.address()
+    }
+
     pub fn url(&self) -> String {
         format!("{}/v1", self.server.uri())
     }
