@@ -6,6 +6,7 @@ mod greedy;
 mod orbits;
 mod resize;
 mod restarts;
+mod rip_up;
 mod tabu;
 
 pub use restarts::{best_of, portfolio};

@@ -1,4 +1,6 @@
 // One procedure for any case: a portfolio that shifts its effort toward what pays.
+use std::ops::Range;
+
 fn construct_graphs() -> (Matrix, Matrix) {
     let mut rng = Rng::new(1);
     let mut starts = neighbours();
@@ -10,11 +12,15 @@ fn construct_graphs() -> (Matrix, Matrix) {
             &|_, rng| cyclic(M, N, 2..8, 8 * TRY, rng),
             &|_, rng| cyclic(M, N, 5..64, 2 * TRY, rng),
             &|_, rng| group(M, N, 4..25, 2 * TRY, rng),
-            &|_, rng| group(M, N, 16..100, TRY / 2, rng),
+            &|_, rng| packed(M, N, 6..40, TRY / 2, rng),
+            &|_, rng| packed(M, N, 16..200, TRY / 4, rng),
             // A fine matrix of a nearby size often holds the best one of this size.
             &|_, rng| {
                 let (m, n) = (near(M, rng), near(N, rng));
-                let g = group(m, n, 5..64, TRY, rng);
+                let g = match rng.below(2) {
+                    0 => group(m, n, 5..64, TRY, rng),
+                    _ => packed(m, n, 8..100, TRY / 4, rng),
+                };
                 g.resize(M, N, rng).tabu(5 * TRY, rng)
             },
             &|_, rng| rng.pick(&starts).resize(M, N, rng).tabu(3 * TRY, rng),
@@ -39,18 +45,27 @@ fn near(side: usize, rng: &mut Rng) -> usize {
     (side + rng.below(5)).saturating_sub(2).clamp(1, 64)
 }
 
-fn cyclic(m: usize, n: usize, orders: std::ops::Range<usize>, steps: u64, rng: &mut Rng) -> Matrix {
-    let g = best_of(20 * TRY, || {
+fn cyclic(m: usize, n: usize, orders: Range<usize>, steps: u64, rng: &mut Rng) -> Matrix {
+    polished_best(rng, &|rng| {
         let symmetry = Symmetry::random_cyclic(m, n, orders.clone(), rng);
         Matrix::zeros(m, n).tabu_under(&symmetry, steps, rng)
-    });
-    g.tabu(5 * TRY, rng)
+    })
 }
 
-fn group(m: usize, n: usize, orders: std::ops::Range<usize>, steps: u64, rng: &mut Rng) -> Matrix {
-    let g = best_of(20 * TRY, || {
+fn group(m: usize, n: usize, orders: Range<usize>, steps: u64, rng: &mut Rng) -> Matrix {
+    polished_best(rng, &|rng| {
         let symmetry = Symmetry::random_group(m, n, orders.clone(), rng);
         Matrix::zeros(m, n).tabu_under(&symmetry, steps, rng)
-    });
-    g.tabu(5 * TRY, rng)
+    })
+}
+
+fn packed(m: usize, n: usize, orders: Range<usize>, steps: u64, rng: &mut Rng) -> Matrix {
+    polished_best(rng, &|rng| {
+        let symmetry = Symmetry::random_group(m, n, orders.clone(), rng);
+        Matrix::zeros(m, n).rip_up_under(&symmetry, 2..6, steps, rng)
+    })
+}
+
+fn polished_best(rng: &mut Rng, search: &dyn Fn(&mut Rng) -> Matrix) -> Matrix {
+    best_of(20 * TRY, || search(rng)).tabu(5 * TRY, rng)
 }

@@ -66,6 +66,8 @@ fn every_search_returns_a_valid_maximal_matrix_and_repeats() {
             [
                 g.repair(rng).fill(rng),
                 g.rip_up_and_repair(1..6, 20_000, rng),
+                g.rip_up_under(&group, 2..6, 20_000, rng),
+                g.rip_up_under(&cyclic, 0..0, 20_000, rng),
                 g.anneal(0.3, 20_000, rng),
                 g.anneal_under(&group, 0.4, 20_000, rng),
                 g.anneal_under(&cyclic, 0.4, 20_000, rng),
@@ -96,6 +98,21 @@ fn searches_on_cells_never_lose_ones_and_a_prospect_adds_them() {
         let expected = (g.ones() + 2).min(g.m() * g.n());
         assert_eq!(g.prospect(2, 5_000, rng).ones(), expected);
     });
+}
+
+#[test]
+fn rip_up_under_a_shift_finds_the_best_circulant() {
+    let mut rng = Rng::new(6);
+    for (s, t) in [(2, 2), (2, 3), (4, 3), (5, 5)] {
+        frame::forbid(s, t);
+        let circulant = |mask| Matrix::from_fn(11, 11, |i, j| mask >> ((11 + j - i) % 11) & 1 == 1);
+        let valid = (0..1 << 11).map(circulant).filter(Matrix::is_valid);
+        let best = valid.map(|g| g.ones()).max().unwrap();
+        let shift = Symmetry::cycles(&[11], &[11]);
+        let found = Matrix::zeros(11, 11).rip_up_under(&shift, 2..6, 200_000, &mut rng);
+        let is_whole = |orbit: &&Vec<(usize, usize)>| orbit.iter().all(|&(i, j)| found.get(i, j));
+        assert_eq!(11 * shift.orbits().iter().filter(is_whole).count(), best);
+    }
 }
 
 #[test]

@@ -52,7 +52,7 @@ impl Board {
         self.restore(&self.g)
     }
 
-    /// The board's name for the caller's cell.
+    /// The board's name for the caller's cell, or the caller's for the board's.
     pub fn orient(&self, (i, j): Cell) -> Cell {
         if self.transposed { (j, i) } else { (i, j) }
     }

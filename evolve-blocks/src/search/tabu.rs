@@ -9,7 +9,7 @@ use crate::rng::Rng;
 use crate::symmetry::Symmetry;
 
 impl Matrix {
-    /// Tabu search for one more one, and then the next. The strongest search.
+    /// Tabu search for one more one, and then the next. The strongest search on cells.
     pub fn tabu(&self, steps: u64, rng: &mut Rng) -> Matrix {
         self.tabu_under(&Symmetry::generated(&[]), steps, rng)
     }

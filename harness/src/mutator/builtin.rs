@@ -219,7 +219,7 @@ mod tests {
             ideas.insert(child.idea);
         }
         let all = pool.concat();
-        let words = "anneal( anneal_under tabu( tabu_under rip_up resize fill( cycles random_cyclic \
+        let words = "anneal( anneal_under tabu( tabu_under rip_up_and rip_up_under resize fill( cycles random_cyclic \
                      random_group Symmetry::of best_known neighbours hadamard projective affine \
                      difference_set residues complement beside prospect portfolio";
         for word in words.split_whitespace() {

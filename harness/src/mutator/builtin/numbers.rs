@@ -15,6 +15,7 @@ const SEARCHES: &[&str] = &[
     "random_cyclic",
     "random_group",
     "rip_up_and_repair",
+    "rip_up_under",
     "tabu",
     "tabu_under",
 ];

@@ -51,10 +51,14 @@ impl Vocabulary {
                 ];
                 (steps, "tabu search from nothing")
             }
-            Recipe::Symmetric => (
-                vec![self.symmetric_start(0, 0), self.tabu()],
-                "search under symmetries",
-            ),
+            Recipe::Symmetric => {
+                let mut steps = vec![self.symmetric_start(0, 0)];
+                if self.rng.u8(..3) == 0 {
+                    steps.push(self.symmetric_step());
+                }
+                steps.push(self.tabu());
+                (steps, "search under symmetries")
+            }
             Recipe::OtherSize => {
                 let (rows, cols) = self.offsets();
                 let start = self.symmetric_start(rows, cols);
@@ -146,14 +150,23 @@ impl Vocabulary {
             }
         };
         // A larger group leaves fewer orbits to search.
-        let count = self.steps(1.5e6 / order, 8e6 / order);
-        let search = self.under(
-            parse_quote!(Matrix::zeros(#m, #n)),
-            parse_quote!(symmetry),
-            count,
-        );
+        let (empty, named) = (parse_quote!(Matrix::zeros(#m, #n)), parse_quote!(symmetry));
+        let search = if self.rng.f64() < self.rip_up_share(order) {
+            let count = self.steps(4e5 / order, 3e6 / order);
+            parse_quote!(#empty.rip_up_under(&#named, 2..6, #count, &mut rng))
+        } else {
+            let count = self.steps(1.5e6 / order, 8e6 / order);
+            self.under(empty, named, count)
+        };
         let batch = self.steps(2e6, 8e6);
         parse_quote!(best_of(#batch, || { let symmetry = #symmetry; #search }))
+    }
+
+    /// Rip-up asks one question of an orbit, where the other searches count costs cell by cell. So
+    /// it gains on them as orbits grow and as costs get dearer.
+    fn rip_up_share(&self, order: f64) -> f64 {
+        let odds = order / 20.0 * 3_f64.powi(self.case.s.min(self.case.t) as i32 - 3);
+        (odds / (1.0 + odds)).clamp(0.1, 0.9)
     }
 
     /// A search under one of the matrix's own symmetries.
