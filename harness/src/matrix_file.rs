@@ -1,10 +1,12 @@
 //! Matrix files as people have them. What is ambiguous or broken is refused, with its line.
 
+mod claim;
 mod fields;
 mod json;
 pub mod kyoto;
 mod layout;
 mod npy;
+mod panels;
 mod rows;
 mod supports;
 mod write;

@@ -13,6 +13,8 @@ use crate::error::{Error, Result};
 use crate::matrix_file::{self, Reading};
 use crate::records::{Origin, Record, Records};
 use crate::reward::{self, Violation};
+use crate::run::{BEST_MATRIX, BEST_TRANSPOSED};
+use crate::store::Store;
 
 #[derive(clap::Args)]
 pub struct VerifyArgs {
@@ -28,7 +30,7 @@ pub struct VerifyArgs {
 pub struct ImportArgs {
     #[command(flatten)]
     matrices: VerifyArgs,
-    /// The records folder; a sweep's is DIR/records
+    /// The records folder, or a sweep's folder
     #[arg(long, value_name = "DIR")]
     records: PathBuf,
 }
@@ -59,14 +61,27 @@ fn as_rows<S: serde::Serializer>(matrix: &Matrix, serializer: S) -> Result<S::Ok
 
 impl<'a> Check<'a> {
     fn of(file: &'a Path, reading: Reading, forbid: Option<Size>) -> Result<Check<'a>> {
-        let Reading { matrix, notes, .. } = reading;
-        let forbid = forbid
-            .or(reading.forbid.map(|(s, t)| Size(s, t)))
-            .unwrap_or(Size(3, 3));
-        let case = Size(matrix.m(), matrix.n()).forbidding(forbid);
+        let Reading {
+            matrix, mut notes, ..
+        } = reading;
+        let stated = (reading.forbid.or_else(|| forbidden_by_run(file))).map(|(s, t)| Size(s, t));
+        let case = Size(matrix.m(), matrix.n()).forbidding(forbid.or(stated).unwrap_or(Size(3, 3)));
         let case = case.map_err(|error| Error::Input(format!("{}: {error}", file.display())))?;
         let (bounds, ones) = (Bounds::of(case), matrix.ones());
         let violations = reward::violations(&matrix, case.s, case.t);
+        match (forbid, stated) {
+            (None, None) if violations > 0 => {
+                notes.push("3×3 is only the default; name another with --forbid".to_owned());
+            }
+            (Some(named), Some(Size(s, t))) if named != Size(s, t) => {
+                notes.push(format!("--forbid overrides the file's own {s}×{t}"));
+            }
+            _ => {}
+        }
+        if case.m < case.s || case.n < case.t {
+            notes
+                .push("every matrix of this shape is valid; is it the shape you meant?".to_owned());
+        }
         Ok(Check {
             file,
             case,
@@ -108,6 +123,15 @@ impl<'a> Check<'a> {
         text.extend(self.notes.iter().map(|note| format!("  Note: {note}.\n")));
         text
     }
+}
+
+/// A run's best matrix is bare rows, so its s and t come from the store beside it.
+fn forbidden_by_run(file: &Path) -> Option<(usize, usize)> {
+    let run = file
+        .parent()
+        .filter(|_| file.ends_with(BEST_MATRIX) || file.ends_with(BEST_TRANSPOSED))?;
+    let case = Store::read(run).ok()?.settings().ok()?.case;
+    Some((case.s, case.t))
 }
 
 /// Prints the check of every matrix, and hands each to `then`. One bad file does not stop the rest.
@@ -246,10 +270,10 @@ pub(super) fn bounds(context: &Context, args: CaseArgs) -> Result<Status> {
             bound.value, bound.source.citation
         )
     };
-    let scope = if listed {
-        ""
-    } else {
-        " The table does not list this case, so better bounds may be in print."
+    let scope = match listed {
+        _ if lower.value == upper.value => "",
+        true => " They leave out evolve's own finds, which are in its docs/new-bounds.md.",
+        false => " The table does not list this case, so better bounds may be in print.",
     };
     terminal::print(&format!(
         "{headline}\n\n{}{}\nFigures as of {AS_OF}.{scope}",

@@ -25,12 +25,6 @@ pub struct Fields<'a> {
     pub values: Vec<&'a str>,
 }
 
-/// The four numbers of `Z(m,n,s,t)` or `z(m,n;s,t)`.
-pub fn claim(text: &str) -> Option<[usize; 4]> {
-    let (_, rest) = text.split_once("Z(").or_else(|| text.split_once("z("))?;
-    numbers(rest.split_once(')')?.0).try_into().ok()
-}
-
 impl<'a> Fields<'a> {
     pub fn of(line: &'a Line) -> Fields<'a> {
         let text = line.text.trim_matches(' ');

@@ -5,7 +5,8 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use evolve_runner::Matrix;
 
-use super::{Complaint, Reading, check_size, fields, tabulate};
+use super::claim::Claim;
+use super::{Complaint, Reading, check_size, tabulate};
 
 pub fn pack(matrix: &Matrix) -> String {
     let digits = matrix.row_strings().concat();
@@ -25,18 +26,19 @@ pub fn pack(matrix: &Matrix) -> String {
 
 /// `None` if the text is not in this format.
 pub fn parse(text: &str) -> Result<Option<Vec<Reading>>, Complaint> {
-    let (mut readings, mut claim) = (Vec::new(), None);
+    let (mut readings, mut latest) = (Vec::new(), None);
     // The lines of the lower bounds claimed that have no matrix yet.
     let mut unproven = Vec::new();
     for (number, line) in (1..).zip(text.lines()) {
-        if let Some(new) = fields::claim(line) {
-            claim = Some(new);
-            unproven.extend(line.contains(">=").then_some((number, new)));
+        if let Some(new) = Claim::in_line(line) {
+            latest = Some((number, new));
+            unproven.extend(line.contains(">=").then_some(number));
         }
         let words: Vec<&str> = line.split_whitespace().collect();
-        let ([height, width, packed], Some([s, t, m, n])) = (&words[..], claim) else {
+        let ([height, width, packed], Some((claimed_at, claim))) = (&words[..], latest) else {
             continue;
         };
+        let [s, t, m, n] = claim.parameters;
         if (height.parse(), width.parse()) != (Ok(m), Ok(n)) {
             continue;
         }
@@ -49,15 +51,16 @@ pub fn parse(text: &str) -> Result<Option<Vec<Reading>>, Complaint> {
             bytes.ok_or_else(|| format!("line {number}: this is not {m}×{n} bits in base64"))?;
         let bit = |k: usize| bytes[k / 8] >> (k % 8) & 1 == 1;
         let matrix = tabulate(m, n, |i, j| bit(i * n + j))?;
+        claim.check(claimed_at, &matrix)?;
         readings.push(Reading {
             forbid: Some((s, t)),
             ..matrix.into()
         });
-        unproven.pop_if(|(_, last)| Some(*last) == claim);
+        unproven.pop_if(|last| *last == claimed_at);
     }
     match unproven.first() {
         _ if readings.is_empty() => Ok(None),
-        Some((number, _)) => Err(format!(
+        Some(number) => Err(format!(
             "line {number}: no matrix of this size follows the claim"
         )),
         None => Ok(Some(readings)),

@@ -1,6 +1,6 @@
 //! Undoing a text's layout, so that each row of a matrix stands on a line of its own.
 
-use super::Complaint;
+use super::{Complaint, panels};
 
 /// A row, or anything else that stood around the rows.
 #[derive(Debug)]
@@ -21,7 +21,7 @@ pub enum Kind {
 pub fn lines(text: &str) -> Result<Vec<Line>, Complaint> {
     let is_latex = text.contains("\\\\") || text.contains("\\begin");
     let mut layout = Layout::default();
-    for (number, line) in (1..).zip(text.lines()) {
+    for (number, line) in (1..).zip(panels::joined(text)?) {
         layout.number = number;
         let line = line
             .replace(['\u{feff}', '\u{200b}'], "")
@@ -39,13 +39,15 @@ pub fn lines(text: &str) -> Result<Vec<Line>, Complaint> {
             _ => layout.take(code),
         }
     }
-    match layout.open.is_empty() {
-        true => Ok(layout.lines),
-        false => Err(format!(
-            "line {}: a bracket is never closed; is the file cut short?",
-            layout.opened_at
-        )),
-    }
+    let complaint = if !layout.open.is_empty() {
+        "a bracket is never closed; is the file cut short?"
+    } else if layout.lists == 1 && layout.rows_in_lists == 1 {
+        // Languages disagree on whether such a list goes by rows or by columns.
+        "this is one flat list; give each row its own brackets or its own line"
+    } else {
+        return Ok(layout.lines);
+    };
+    Err(format!("line {}: {complaint}", layout.opened_at))
 }
 
 /// A sign inside a row, as in a spreadsheet's `#N/A`, starts no comment.
@@ -70,6 +72,9 @@ struct Layout {
     /// For each open bracket, the number of lines there were when it opened.
     open: Vec<usize>,
     opened_at: usize,
+    /// How many brackets have opened, and how many rows they held.
+    lists: usize,
+    rows_in_lists: usize,
     row: String,
 }
 
@@ -83,6 +88,7 @@ impl Layout {
         let row = std::mem::take(&mut self.row);
         let row = row.trim_matches(|c: char| c == ',' || c.is_whitespace());
         if !row.is_empty() {
+            self.rows_in_lists += usize::from(!self.open.is_empty());
             self.push(Kind::Text, row);
         }
     }
@@ -91,6 +97,13 @@ impl Layout {
     fn take(&mut self, line: &str) {
         let mut rest = line;
         if self.open.is_empty() {
+            if let Some(row) = without_bracketed_label(line) {
+                return self.push(Kind::Text, &row);
+            }
+            // Sage's rule between the blocks of a matrix.
+            if line.starts_with("[-") && line.trim_end().chars().all(|c| "[-+]".contains(c)) {
+                return;
+            }
             let Some(start) = matrix_bracket(line) else {
                 return self.push(Kind::Text, line);
             };
@@ -106,6 +119,7 @@ impl Layout {
                     }
                     self.row.clear();
                     self.open.push(self.lines.len());
+                    self.lists += 1;
                 }
                 ']' | ')' | '}' => {
                     if self.row.contains('=') {
@@ -128,6 +142,7 @@ impl Layout {
                     }
                 }
                 ';' => self.end_row(),
+                '|' => self.row.push(' '),
                 // A list of strings, each of them a row.
                 '"' | '\''
                     if self
@@ -149,7 +164,12 @@ impl Layout {
     }
 
     fn take_latex(&mut self, line: &str) {
-        let mut line = line.to_owned();
+        let mut line = without_skips(line);
+        for style in ["mathbf", "textbf", "boldsymbol", "bm", "mathtt", "texttt"] {
+            for digit in ["0", "1"] {
+                line = line.replace(&format!("\\{style}{{{digit}}}"), digit);
+            }
+        }
         for decoration in [
             "\\hline",
             "\\toprule",
@@ -180,6 +200,26 @@ impl Layout {
             self.push(Kind::End, "");
         }
     }
+}
+
+/// A row's end can ask for more space, as in `\\[2pt]`.
+fn without_skips(line: &str) -> String {
+    let mut parts = line.split("\\\\[");
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |line, part| {
+        line + "\\\\" + part.split_once(']').map_or(part, |(_, rest)| rest)
+    })
+}
+
+/// R's `[3,] 0 1 1` as `3: 0 1 1`.
+fn without_bracketed_label(line: &str) -> Option<String> {
+    let (label, cells) = line.trim_start().strip_prefix('[')?.split_once(']')?;
+    let label: usize = label.trim_end_matches(',').parse().ok()?;
+    let is_row = cells.trim_start().starts_with(|c: char| c.is_ascii_digit())
+        || cells
+            .split_whitespace()
+            .any(|word| super::fields::cell(word).is_some());
+    is_row.then(|| format!("{label}: {cells}"))
 }
 
 fn is_bit_string(text: &str) -> bool {

@@ -2,7 +2,8 @@
 //!
 //! A line is skipped only when it does not look like a row. One that does, and is not, is an error.
 
-use super::fields::{Fields, cell, claim};
+use super::claim::{Claim, forbidden_graph};
+use super::fields::{Fields, cell};
 use super::layout::{Kind, Line};
 use super::{Complaint, Reading, check_size, tabulate};
 
@@ -84,18 +85,10 @@ fn classify(line: &Line) -> Part<'_> {
 /// Whether what stands between two rows starts another matrix.
 fn separates(gap: &[Part], rows: &[Row], next: &Row) -> Result<bool, Complaint> {
     let has_blank = gap.iter().any(|part| matches!(part, Part::Blank(_)));
-    let others = || {
-        gap.iter().filter_map(|part| {
-            if let Part::Other(fields) = part {
-                Some(fields)
-            } else {
-                None
-            }
-        })
-    };
+    let others = || gap.iter().filter_map(Part::other);
     let announces = |fields: &Fields| {
         fields.line.kind == Kind::End
-            || claim(&fields.line.text).is_some()
+            || Claim::in_line(&fields.line.text).is_some()
             || fields.size().is_some()
     };
     if others().any(announces) {
@@ -124,16 +117,8 @@ fn assemble(
     let Some(first) = rows.first() else {
         return Ok(None);
     };
-    let heading = || {
-        preamble.iter().rev().filter_map(|part| {
-            if let Part::Other(fields) = part {
-                Some(fields)
-            } else {
-                None
-            }
-        })
-    };
-    let header = heading().find(|fields| fields.line.kind == Kind::Text);
+    let heading: Vec<&Fields> = preamble.iter().rev().filter_map(Part::other).collect();
+    let header = (heading.iter().copied()).find(|fields| fields.line.kind == Kind::Text);
     let cells = without_index(rows, header)?;
     let (m, n, line) = (cells.len(), cells[0].len(), first.fields.line.number);
     if let Some(odd) =
@@ -166,41 +151,8 @@ fn assemble(
     check_size(m, n).map_err(|complaint| format!("line {line}: {complaint}"))?;
     let mut reading = Reading::from(tabulate(m, n, |i, j| cells[i][j])?);
 
-    let size = heading().find_map(|fields| Some((fields.line.number, fields.size()?)));
-    if let Some((number, _)) = size
-        .as_ref()
-        .filter(|(_, sizes)| !(sizes.contains(&m) && sizes.contains(&n)))
-    {
-        return Err(format!(
-            "line {number} gives another size than the {m}×{n} of the rows below it"
-        ));
-    }
-    let claimed =
-        heading().find_map(|fields| Some((fields.line.number, claim(&fields.line.text)?)));
-    match claimed {
-        Some((_, [rows, columns, s, t])) if (rows, columns) == (m, n) => {
-            reading.forbid = Some((s, t))
-        }
-        Some((_, [s, t, rows, columns])) if (rows, columns) == (m, n) => {
-            reading.forbid = Some((s, t))
-        }
-        Some((number, [rows, columns, s, t])) if (rows, columns) == (n, m) => {
-            reading.forbid = Some((t, s));
-            reading.notes.push(format!(
-                "the rows are the transpose of the size on line {number}"
-            ));
-        }
-        Some((number, [rows, columns, ..])) => {
-            return Err(format!(
-                "line {number} speaks of {rows}×{columns}, but the rows below it are {m}×{n}"
-            ));
-        }
-        _ => {}
-    }
-    if let Some(&(height, number)) = breaks
-        .first()
-        .filter(|_| size.is_none() && claimed.is_none())
-    {
+    let has_stated_size = hold_to_titles(&mut reading, &heading)?;
+    if let Some(&(height, number)) = breaks.first().filter(|_| !has_stated_size) {
         let is_regular = breaks
             .iter()
             .map(|(at, _)| *at)
@@ -219,6 +171,41 @@ fn assemble(
         }
     }
     Ok(Some(reading))
+}
+
+/// Checks a matrix against the titles above it, nearest first, and takes its s and t from them.
+/// Says whether they state its size.
+fn hold_to_titles(reading: &mut Reading, titles: &[&Fields]) -> Result<bool, Complaint> {
+    let (m, n) = (reading.matrix.m(), reading.matrix.n());
+    let size = (titles.iter()).find_map(|fields| Some((fields.line.number, fields.size()?)));
+    if let Some((number, sizes)) = &size
+        && !(sizes.contains(&m) && sizes.contains(&n))
+    {
+        return Err(format!(
+            "line {number} gives another size than the {m}×{n} of the rows below it"
+        ));
+    }
+    let mut lines = titles.iter().map(|fields| fields.line);
+    reading.forbid = lines.clone().find_map(|line| forbidden_graph(&line.text));
+    let claimed = lines.find_map(|line| Some((line.number, Claim::in_line(&line.text)?)));
+    let Some((number, claim)) = claimed else {
+        return Ok(size.is_some());
+    };
+    reading.forbid = Some(match claim.parameters {
+        [rows, columns, s, t] if (rows, columns) == (m, n) => (s, t),
+        [s, t, rows, columns] if (rows, columns) == (m, n) => (s, t),
+        [rows, columns, s, t] if (rows, columns) == (n, m) => {
+            let note = format!("the rows are the transpose of the size on line {number}");
+            reading.notes.push(note);
+            (t, s)
+        }
+        [rows, columns, ..] => {
+            return Err(format!(
+                "line {number} speaks of {rows}×{columns}, but the rows below it are {m}×{n}"
+            ));
+        }
+    });
+    claim.check(number, &reading.matrix).map(|()| true)
 }
 
 /// Each row's cells, less the column of labels or row numbers if there is one.
@@ -256,7 +243,14 @@ fn without_index(rows: &[Row], header: Option<&Fields>) -> Result<Vec<Vec<bool>>
     }
 }
 
-impl Part<'_> {
+impl<'a> Part<'a> {
+    fn other(&self) -> Option<&Fields<'a>> {
+        match self {
+            Part::Other(fields) => Some(fields),
+            _ => None,
+        }
+    }
+
     fn number(&self) -> usize {
         match self {
             Part::Row(Row { fields, .. }) | Part::Other(fields) => fields.line.number,

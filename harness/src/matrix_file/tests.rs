@@ -26,6 +26,12 @@ const FORMS: &[&str] = &[
     "A = [0 1 1 0 1; 1 0 0 1 0\n 1 1 0 0 0];",
     "{{0,1,1,0,1},{1,0,0,1,0},{1,1,0,0,0}}",
     "$$A = \\begin{pmatrix} 0&1&1&0&1 \\\\ 1&0&0&1&0 \\\\\n1 & 1 & 0 & 0 & 0 \\end{pmatrix}$$",
+    "\\begin{array}{cc|ccc} 0&\\mathbf{1}&1&0&1 \\\\[2pt] 1&0&0&1&0 \\\\[1ex]\n1&1&0&0&0 \\end{array}",
+    "[0 1|1 0 1]\n[---+-----]\n[1 0|0 1 0]\n[1 1|0 0 0]",
+    "     [,1] [,2] [,3] [,4] [,5]\n[1,] 0 1 1 0 1\n[2,] 1 0 0 1 0\n[3,] 1 1 0 0 0",
+    "     [,1] [,2] [,3]\n[1,] 0 1 1\n[2,] 1 0 0\n[3,] 1 1 0\n     [,4] [,5]\n[1,] 0 1\n[2,] 1 0\n[3,] 0 0",
+    "A =\n\n  Columns 1 through 3\n\n  0  1  1\n  1  0  0\n  1  1  0\n\n Column 4:\n\n  0\n  1\n  0\n\n  Column 5\n\n  1\n  0\n  0\n",
+    "   0  1  2  3  \\\n0  0  1  1  0\n1  1  0  0  1\n2  1  1  0  0\n\n   4\n0  1\n1  0\n2  0",
     "1: 2 3\n2: 1 3\n3: 1\n4: 2\n5: 1",
     "z(2,2,3,5) >= 7\n3 5 Ng0=",
     r#"{"best": {"ones": 7, "matrix": ["01101", "10010", "11000"]}}"#,
@@ -141,6 +147,28 @@ fn what_is_broken_or_ambiguous_is_refused_with_its_line() {
             "line 1: a bracket is never closed",
         ),
         ("[[0 1 ... 0 1]\n [1 0 ... 1 0]]", "leaves cells out"),
+        (
+            "matrix(ZZ, 2, 2, [1, 1, 1, 1])",
+            "line 1: this is one flat list",
+        ),
+        (
+            "np.array([1, 1,\n 1, 1]).reshape(2, 2)",
+            "line 1: this is one flat list",
+        ),
+        (
+            "Columns 4 through 5\n\n0 1\n1 0",
+            "line 1: the columns before",
+        ),
+        (
+            "Columns 1 through 3\n0 1 1\n1 0 0\nColumn 4\n1",
+            "line 4: these columns continue",
+        ),
+        (
+            "Z(2,3,2,2) ≥ 5\n011\n101",
+            "line 1 claims 5 ones, but its matrix has 4",
+        ),
+        ("% $z(2,3;2) > 4$\n011\n101", "line 1 claims 5 ones"),
+        ("z(2,2,3,5) = 8\n3 5 Ng0=", "line 1 claims 8 ones"),
         ("1: 2 3\n3: 1 3", "line 2: expected column 2"),
         (r#"{"edges": 9, "matrix": ["011", "101"]}"#, "`edges` is 9"),
         (r#"{"m": 2, "column_masks": [4]}"#, "beyond the 2 rows"),
@@ -157,6 +185,8 @@ fn a_file_can_name_its_forbidden_submatrix() {
         "Z(2,5,2,4)\n01101\n10010",
         "z(2,4,2,5)\n01101\n10010",
         "Z(5,2,4,2)\n01101\n10010",
+        "The size of Z_{2,4}(2,5) <= 9\n01101\n10010",
+        "A K_{2,4}-free graph\n01101\n10010",
         r#"{"case": {"s": 2, "t": 4}, "best": {"matrix": ["01101"]}}"#,
     ] {
         assert_eq!(
@@ -164,6 +194,14 @@ fn a_file_can_name_its_forbidden_submatrix() {
             Some((2, 4)),
             "{text}"
         );
+    }
+}
+
+#[test]
+fn equal_parameters_may_be_written_once() {
+    for title in ["z(3;2) = 6", "z(3,3;2)", "Z_2(3)", "Z(3,3), with no K2,2"] {
+        let readings = parse(format!("{title}\n011\n101\n110").as_bytes());
+        assert_eq!(readings.unwrap()[0].forbid, Some((2, 2)), "{title}");
     }
 }
 
