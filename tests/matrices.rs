@@ -38,6 +38,52 @@ fn verify_gives_a_verdict_for_each_file_and_the_worst_as_its_status() {
 }
 
 #[test]
+fn verify_says_what_it_assumed_and_knows_what_a_run_forbids() {
+    let desk = Desk::new();
+    desk.json("--case 9x12 --forbid 3x4 --out run --start residues --iterations 0");
+    assert_eq!(desk.json("verify run/best.txt")["t"], 4);
+    desk.write("copy.txt", desk.read("run/best.txt"));
+    desk.write("line.txt", "111111111");
+    for (arguments, code, note) in [
+        ("copy.txt", 1, "3×3 is only the default"),
+        (
+            "run/best.txt --forbid 4x4",
+            0,
+            "overrides the file's own 3×4",
+        ),
+        ("line.txt", 0, "is it the shape you meant?"),
+    ] {
+        let printed = desk
+            .run(&format!("verify {arguments}"))
+            .exits(code, "")
+            .stdout;
+        assert!(printed.contains(note), "{printed}");
+    }
+    desk.run("--case 9x12 --start copy.txt")
+        .exits(2, "evolve import");
+}
+
+#[test]
+fn a_run_begins_with_the_record_that_was_imported_into_a_sweeps_folder() {
+    let desk = Desk::new();
+    desk.json("sweep --cases 3x3 --margin 0 --out sweep");
+    desk.write(
+        "theirs.txt",
+        rows(&desk.json("eval residues --case 12x22")["matrix"]),
+    );
+    desk.run("import theirs.txt --records sweep")
+        .exits(0, "sweep/records/3x3/12x22");
+    let best = &desk.json("--case 12x22 --out run --records sweep --jobs 1 --iterations 1")["best"];
+    assert_eq!(
+        (&best["ones"], &best["imported"]),
+        (&132.into(), &true.into())
+    );
+    assert!(desk.run("list run").stdout.contains("(on an import)"));
+    desk.run("export run --format csv")
+        .exits(0, "not this run's find");
+}
+
+#[test]
 fn what_rests_on_an_import_is_never_reported_as_our_find() {
     let desk = Desk::new();
     desk.write(

@@ -270,6 +270,14 @@ fn a_key_goes_to_its_own_server_and_nowhere_else() {
 }
 
 #[test]
+fn a_base_url_without_its_path_gets_a_hint() {
+    let server = Server::playing(vec![says("unused")]);
+    Desk::new()
+        .run(&server.run("").replace("/v1", ""))
+        .exits(3, "usually ends in /v1");
+}
+
+#[test]
 fn a_redirect_is_not_followed() {
     let elsewhere = Server::playing(vec![says("none")]);
     let moved = ResponseTemplate::new(307)

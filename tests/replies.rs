@@ -96,6 +96,16 @@ fn a_reply_without_usable_code_keeps_its_reason_and_its_cost() {
 }
 
 #[test]
+fn a_model_that_gives_nothing_valid_is_pointed_out_once() {
+    let server = Server::playing(vec![says("Only prose.")]);
+    let ran = Desk::new().run(&server.run("--iterations 12")).ok();
+    assert_eq!(
+        ran.stderr.matches("To see why: evolve show run 10").count(),
+        1
+    );
+}
+
+#[test]
 fn an_oversized_reply_is_no_code() {
     let (desk, server) = (
         Desk::new(),

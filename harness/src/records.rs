@@ -13,7 +13,7 @@ use fastrand::Rng;
 
 use crate::error::{Error, Result};
 use crate::workshop::Notifier;
-use crate::{files, matrix_file, reward};
+use crate::{files, matrix_file, reward, sweep};
 
 /// How many equally good finds are kept for a size. Each is another start for its neighbours.
 const TIES: usize = 6;
@@ -52,9 +52,13 @@ pub struct Records {
 }
 
 impl Records {
+    /// A sweep's folder stands for the records inside it.
     pub fn new(folder: &Path, notifier: Notifier) -> Records {
         Records {
-            folder: folder.to_owned(),
+            folder: match sweep::is_sweep(folder) {
+                true => folder.join(sweep::RECORDS),
+                false => folder.to_owned(),
+            },
             notifier,
             damaged: Mutex::default(),
         }

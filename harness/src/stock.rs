@@ -5,7 +5,7 @@ use std::path::Path;
 use evolve_blocks::sources::STOCK;
 
 use crate::error::{Error, Result, refuse};
-use crate::files;
+use crate::{files, matrix_file};
 
 pub fn named(name: &str) -> Option<&'static str> {
     STOCK
@@ -45,6 +45,14 @@ pub fn load(name: &Path) -> Result<String> {
             names.join(", ")
         );
     }
-    evolve_runner::between_markers(&files::read_text(name)?)
+    let text = files::read_text(name)?;
+    if !text.contains("fn ") && matrix_file::parse(text.as_bytes()).is_ok() {
+        refuse!(
+            "{} holds a matrix, not a block. To start from it, use `evolve import FILE --records DIR`, \
+             and give the run the same --records",
+            name.display()
+        );
+    }
+    evolve_runner::between_markers(&text)
         .map_err(|fault| Error::Input(format!("{}: {fault}", name.display())))
 }

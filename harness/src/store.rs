@@ -87,7 +87,7 @@ impl Store {
     fn open_as(folder: &Path, writable: bool) -> Result<Store> {
         if !folder.join(FILE).is_file() {
             let hint = match crate::sweep::is_sweep(folder) {
-                true => "it is a sweep. Name one of the runs under its cells/",
+                true => "it is a sweep. Its runs are under cells/, and `evolve sweep` continues it",
                 false => "it has no run.db",
             };
             refuse!("{} is not a run's folder: {hint}", folder.display());

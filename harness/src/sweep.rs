@@ -20,6 +20,8 @@ use crate::{stock, store};
 use agenda::Visited;
 pub use agenda::{Agenda, Progress};
 
+pub const RECORDS: &str = "records";
+
 const MANIFEST: &str = "sweep.json";
 const FORMAT: u32 = 1;
 
@@ -105,7 +107,7 @@ pub fn cases_in(folder: &Path) -> Result<Vec<Case>> {
 pub fn claim(folder: &Path, cases: &[Case]) -> Result<Lock> {
     const UNFINISHED: &str = ".sweep.json.new";
     if !is_sweep(folder) {
-        files::require_vacant(folder, &[Lock::FILE, UNFINISHED, "records"])?;
+        files::require_vacant(folder, &[Lock::FILE, UNFINISHED, RECORDS])?;
     }
     let lock = Lock::take(folder)?;
     let earlier = if is_sweep(folder) {

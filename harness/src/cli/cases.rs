@@ -39,7 +39,7 @@ impl FromStr for Size {
 
     fn from_str(text: &str) -> Result<Size, String> {
         let size = sides(text).and_then(|(m, n)| Some(Size(number(m)?, number(n)?)));
-        size.ok_or_else(|| "expected rows and columns, like 11x22".to_owned())
+        size.ok_or_else(|| "expected rows and columns, like 11x22 or 3x3".to_owned())
     }
 }
 

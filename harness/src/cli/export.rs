@@ -166,6 +166,11 @@ fn export_matrix(
             attempt.entry.result()
         ));
     }
+    if attempt.entry.imported {
+        terminal::note(
+            "warning: this matrix builds on an imported one, and is not this run's find",
+        );
+    }
     let bytes = matrix_file::write(matrix, archive.settings.case, format);
     match out {
         None if format == Format::Npy && std::io::stdout().is_terminal() => {

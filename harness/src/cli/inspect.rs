@@ -150,7 +150,15 @@ fn tabulate<'a>(entries: impl Iterator<Item = &'a Entry>) -> String {
             or_dash(entry.ones()),
             or_dash(entry.score.map(|score| format!("{score:.2}"))),
             entry.verdict.run_ms.to_string(),
-            format!("{:.60}", entry.idea),
+            format!(
+                "{}{:.60}",
+                if entry.imported {
+                    "(on an import) "
+                } else {
+                    ""
+                },
+                entry.idea
+            ),
         ]
     };
     let headings = [

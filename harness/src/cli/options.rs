@@ -42,7 +42,12 @@ pub struct Options {
     budget: Option<f64>,
 
     /// A model to mutate with; repeat it for a mix. `builtin` is the built-in mutator
-    #[arg(long, value_name = "NAME[=WEIGHT]", help_heading = "Models")]
+    #[arg(
+        long,
+        value_name = "NAME[=WEIGHT]",
+        value_delimiter = ',',
+        help_heading = "Models"
+    )]
     model: Vec<ModelEntry>,
     /// Who serves the models [default: openrouter]
     #[arg(long, help_heading = "Models")]

@@ -123,8 +123,10 @@ async fn evolve(context: &Context, mut run: Run, crew: &Crew) -> Result<Status> 
     ));
     let mut progress = Progress::start();
     show_state(&mut progress, &run);
+    let on_record = (crew.records.as_ref()).and_then(|records| records.claimed(run.case()));
     let stint = Stint {
         width: crew.width(&run.settings),
+        neighbours_improved: on_record > run.history.record(),
         ..Stint::default()
     };
     let observe = |run: &Run, attempt: &Attempt| {
@@ -146,6 +148,7 @@ async fn evolve(context: &Context, mut run: Run, crew: &Crew) -> Result<Status> 
                 run.history.spending()
             ));
         }
+        warn_if_fruitless(run, attempt);
         show_state(&mut progress, run);
     };
     let ended = run.evolve(crew, stint, observe).await;
@@ -172,6 +175,22 @@ async fn evolve(context: &Context, mut run: Run, crew: &Crew) -> Result<Status> 
         ));
     }
     Ok(end.stop.into())
+}
+
+/// Once, when a mutator has made enough attempts to tell that money is being wasted.
+fn warn_if_fruitless(run: &Run, attempt: &Attempt) {
+    const ENOUGH: u64 = 10;
+    let name = &attempt.entry.ticket.mutator;
+    let tallies = || (run.history.tallies.iter()).filter(|((mutator, _), _)| mutator == name);
+    if tallies().map(|(_, tally)| tally.attempts()).sum::<u64>() == ENOUGH
+        && tallies().all(|(_, tally)| !tally.outcomes.contains_key(&Outcome::Valid))
+    {
+        note(&format!(
+            "warning: none of the first {ENOUGH} attempts by {name} is valid. To see why: evolve show {} {}",
+            quoted(&run.folder),
+            attempt.id()
+        ));
+    }
 }
 
 fn show_state(progress: &mut Progress, run: &Run) {
@@ -233,11 +252,10 @@ fn describe(run: &Run, best: Option<&Attempt>, stop: Stop) -> String {
                 terminal::draw(matrix),
                 Bounds::of(case).describe(ones)
             );
-            text += &format!(
-                "It is attempt {}, written by {}.\n",
-                best.id(),
-                best.entry.author()
-            );
+            text += &match best.id() {
+                0 => "It is attempt 0, the starting block.\n".to_owned(),
+                id => format!("It is attempt {id}, written by {}.\n", best.entry.author()),
+            };
             if best.entry.imported {
                 text +=
                     "It builds on an imported matrix, so it does not count as this run's find.\n";

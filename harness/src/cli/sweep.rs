@@ -66,7 +66,7 @@ pub(super) async fn sweep(context: &Context, args: SweepArgs) -> Result<Status> 
     settings.time.get_or_insert(DEFAULT_TIME);
     settings
         .records
-        .get_or_insert(std::path::absolute(folder.join("records")).reading(folder)?);
+        .get_or_insert(std::path::absolute(folder.join(sweep::RECORDS)).reading(folder)?);
     crate::settings::config::validate(&settings)?;
     let plan = Plan {
         cases,

@@ -89,6 +89,15 @@ impl Client {
             Err(OpenAIError::Boxed(error)) => {
                 match error.downcast::<Setback>().map(|setback| *setback) {
                     Ok(Setback::Status {
+                        status: 404, body, ..
+                    }) if self.url().matches('/').count() < 3 => {
+                        let said = self.redact(&body);
+                        Err(Trouble::Refused(format!(
+                            "{:.600} (status 404); a base URL usually ends in /v1",
+                            said.trim()
+                        )))
+                    }
+                    Ok(Setback::Status {
                         status,
                         retry_after,
                         body,
