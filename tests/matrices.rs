@@ -51,7 +51,7 @@ fn verify_says_what_it_assumed_and_knows_what_a_run_forbids() {
             0,
             "overrides the file's own 3×4",
         ),
-        ("line.txt", 0, "is it the shape you meant?"),
+        ("line.txt", 0, "check the shape"),
     ] {
         let printed = desk
             .run(&format!("verify {arguments}"))

@@ -79,8 +79,7 @@ impl<'a> Check<'a> {
             _ => {}
         }
         if case.m < case.s || case.n < case.t {
-            notes
-                .push("every matrix of this shape is valid; is it the shape you meant?".to_owned());
+            notes.push("every matrix of this shape is valid, so check the shape".to_owned());
         }
         Ok(Check {
             file,

@@ -22,7 +22,8 @@ impl Claim {
         let (arguments, rest) = rest.split_once(')')?;
         let (size, forbid) = arguments.split_once(';').unwrap_or((arguments, subscript));
         let parameters = match (&numbers(size)[..], &numbers(forbid)[..]) {
-            _ if subscript.contains(char::is_alphabetic) => return None,
+            // A group, as in `Z_3 (order 3)`.
+            _ if subscript.contains(|c: char| c.is_alphabetic() || c == ' ') => return None,
             (&[m, n, s, t], []) => [m, n, s, t],
             (size, forbid) => [pair(size)?, pair(forbid)?].concat().try_into().ok()?,
         };
@@ -44,12 +45,19 @@ impl Claim {
     }
 }
 
-/// The s and t of `K_{s,t}`, `K(s,t)` or `K3,3`.
+/// The s and t of `K_{s,t}-free`, `no K(s,t)` and the like. A bare name could be the host graph's.
 pub fn forbidden_graph(text: &str) -> Option<(usize, usize)> {
     text.match_indices('K').find_map(|(at, _)| {
         let name = text[at + 1..].trim_start_matches(['_', '{', '(']);
-        let (s, rest) = name.split_once(',')?;
-        Some((s.parse().ok()?, leading_number(rest)?))
+        let (s, rest) = name.split_at_checked(1)?;
+        let rest = rest.strip_prefix(',')?;
+        let after = rest.trim_start_matches(|c: char| c.is_ascii_digit() || " })$-".contains(c));
+        let before = text[..at].trim_end_matches([' ', '$']);
+        let is_forbidden = after.starts_with("free")
+            || ["no", "No", "without", "avoiding"]
+                .iter()
+                .any(|word| before.ends_with(word));
+        Some((s.parse().ok()?, leading_number(rest)?)).filter(|_| is_forbidden)
     })
 }
 

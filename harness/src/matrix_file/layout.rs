@@ -1,6 +1,6 @@
 //! Undoing a text's layout, so that each row of a matrix stands on a line of its own.
 
-use super::{Complaint, panels};
+use super::{Complaint, numbers, panels};
 
 /// A row, or anything else that stood around the rows.
 #[derive(Debug)]
@@ -159,6 +159,7 @@ impl Layout {
         // In MATLAB a line break ends a row. In a list it only wraps one.
         match self.open.len() == 1 && !self.row.trim_end().ends_with(',') {
             true => self.end_row(),
+            false if self.row.ends_with(' ') => {}
             false => self.row.push(' '),
         }
     }
@@ -238,8 +239,14 @@ fn matrix_bracket(line: &str) -> Option<usize> {
         .next()
         .unwrap_or_default();
     let stands_alone = line[..start].trim().is_empty();
-    let is_citation =
-        !stands_alone && inside[first.len()..].starts_with(']') && !line.contains("[[");
+    let is_citation = !line.contains("[[")
+        && inside.split_once(']').is_some_and(|(list, after)| {
+            let cites_later_work = numbers(list).iter().any(|k| (2..100).contains(k));
+            match stands_alone {
+                true => list == first && after.contains(char::is_alphabetic),
+                false => list == first || (cites_later_work && !line.contains(['=', '(', ';'])),
+            }
+        });
     let is_cell = super::fields::cell(first).is_some() || is_bit_string(first);
     let is_data = inside.trim().is_empty()
         || is_cell

@@ -4,6 +4,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::fields::cell;
 use super::{Complaint, numbers};
 
 /// The first panel of a matrix, which the later ones are joined to.
@@ -32,7 +33,7 @@ pub fn joined(text: &str) -> Result<Vec<String>, Complaint> {
                     "line {number}: the columns before these are missing"
                 ));
             }
-            _ if *columns.start() <= 1 && *columns.end() > 2 => {
+            _ if *columns.start() <= 1 && columns.clone().nth(2).is_some() => {
                 first = Some(Panel {
                     heading,
                     last_column: *columns.end(),
@@ -42,7 +43,18 @@ pub fn joined(text: &str) -> Result<Vec<String>, Complaint> {
             _ => {}
         }
     }
-    Ok(lines)
+    match lines.iter().position(|line| is_continued(line)) {
+        Some(at) => Err(format!(
+            "line {}: the `\\` shows that this printout is wrapped; save the table as CSV",
+            at + 1
+        )),
+        None => Ok(lines),
+    }
+}
+
+/// pandas ends a heading so when more columns follow.
+fn is_continued(line: &str) -> bool {
+    line.trim_end().ends_with("  \\") && !line.contains(['=', '[', '&'])
 }
 
 fn join(lines: &mut [String], first: &Panel, heading: usize) -> Result<(), Complaint> {
@@ -95,13 +107,11 @@ fn columns_named(line: &str) -> Option<RangeInclusive<usize>> {
     (one_by_one || is_matlabs(line)).then_some(columns)
 }
 
-/// The first unbroken run of lines after a heading, up to the next one.
+/// The first unbroken run of rows after a heading.
 fn rows_below(lines: &[String], heading: usize) -> Vec<usize> {
-    let is_empty = |&at: &usize| lines[at].trim().is_empty();
-    let is_heading =
-        |&at: &usize| columns_named(&lines[at]).is_some_and(|named| *named.start() > 1);
+    let last_word = |&at: &usize| lines[at].split_whitespace().next_back();
     (heading + 1..lines.len())
-        .skip_while(is_empty)
-        .take_while(|at| !is_empty(at) && !is_heading(at))
+        .skip_while(|at| last_word(at).is_none())
+        .take_while(|at| last_word(at).and_then(cell).is_some())
         .collect()
 }

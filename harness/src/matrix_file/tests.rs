@@ -27,6 +27,9 @@ const FORMS: &[&str] = &[
     "{{0,1,1,0,1},{1,0,0,1,0},{1,1,0,0,0}}",
     "$$A = \\begin{pmatrix} 0&1&1&0&1 \\\\ 1&0&0&1&0 \\\\\n1 & 1 & 0 & 0 & 0 \\end{pmatrix}$$",
     "\\begin{array}{cc|ccc} 0&\\mathbf{1}&1&0&1 \\\\[2pt] 1&0&0&1&0 \\\\[1ex]\n1&1&0&0&0 \\end{array}",
+    "[1] Tan, SAT\nSee [1, 2]\n01101\n10010\n11000",
+    "Invariant under Z_3 (order 3)\n01101\n10010\n11000",
+    "   0  1  2  \\\n0  0  1  1\n1  1  0  0\n2  1  1  0\n\n   3  4\n0  0  1\n1  1  0\n2  0  0\n>>> ",
     "[0 1|1 0 1]\n[---+-----]\n[1 0|0 1 0]\n[1 1|0 0 0]",
     "     [,1] [,2] [,3] [,4] [,5]\n[1,] 0 1 1 0 1\n[2,] 1 0 0 1 0\n[3,] 1 1 0 0 0",
     "     [,1] [,2] [,3]\n[1,] 0 1 1\n[2,] 1 0 0\n[3,] 1 1 0\n     [,4] [,5]\n[1,] 0 1\n[2,] 1 0\n[3,] 0 0",
@@ -169,6 +172,10 @@ fn what_is_broken_or_ambiguous_is_refused_with_its_line() {
         ),
         ("% $z(2,3;2) > 4$\n011\n101", "line 1 claims 5 ones"),
         ("z(2,2,3,5) = 8\n3 5 Ng0=", "line 1 claims 8 ones"),
+        (
+            "   a  b  \\\n0  0  1\n1  1  0\n2  1  1\n\n   c  d\n0  0  1\n1  1  0\n2  1  1",
+            "line 1: the `\\` shows",
+        ),
         ("1: 2 3\n3: 1 3", "line 2: expected column 2"),
         (r#"{"edges": 9, "matrix": ["011", "101"]}"#, "`edges` is 9"),
         (r#"{"m": 2, "column_masks": [4]}"#, "beyond the 2 rows"),
@@ -186,7 +193,7 @@ fn a_file_can_name_its_forbidden_submatrix() {
         "z(2,4,2,5)\n01101\n10010",
         "Z(5,2,4,2)\n01101\n10010",
         "The size of Z_{2,4}(2,5) <= 9\n01101\n10010",
-        "A K_{2,4}-free graph\n01101\n10010",
+        "A subgraph of K_{2,5} that is K_{2,4}-free\n01101\n10010",
         r#"{"case": {"s": 2, "t": 4}, "best": {"matrix": ["01101"]}}"#,
     ] {
         assert_eq!(
@@ -199,7 +206,12 @@ fn a_file_can_name_its_forbidden_submatrix() {
 
 #[test]
 fn equal_parameters_may_be_written_once() {
-    for title in ["z(3;2) = 6", "z(3,3;2)", "Z_2(3)", "Z(3,3), with no K2,2"] {
+    for title in [
+        "z(3;2) = 6",
+        "z(3,3;2)",
+        "Z_2(3)",
+        "Z(3,3): K3,3 with no K2,2",
+    ] {
         let readings = parse(format!("{title}\n011\n101\n110").as_bytes());
         assert_eq!(readings.unwrap()[0].forbid, Some((2, 2)), "{title}");
     }

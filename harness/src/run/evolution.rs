@@ -251,11 +251,16 @@ impl<'a> Sitting<'a> {
     }
 
     fn store_call(&mut self, run: &mut Run, note: Note) {
+        let is_unsent = matches!(note.event, Event::Sending(_));
+        // Its iteration was cancelled, so it will never go.
+        if is_unsent && note.stored.is_closed() {
+            return;
+        }
         if let Err(error) = run.record_call(&note.event) {
             self.stop_launching(error.into());
             self.ballast.drop_overboard();
             // The room that this frees is for the calls that are already out.
-            if matches!(note.event, Event::Sending(_)) || run.record_call(&note.event).is_err() {
+            if is_unsent || run.record_call(&note.event).is_err() {
                 return;
             }
         }
