@@ -9,6 +9,7 @@ mod inspect;
 mod options;
 mod progress;
 mod run;
+mod summary;
 mod sweep;
 mod table;
 mod terminal;

@@ -3,19 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use evolve_runner::Case;
-use serde::Serialize;
 
 use super::cases::CaseArgs;
 use super::options::{self, Options, Resolved};
 use super::progress::Progress;
+use super::summary::{Summary, describe};
 use super::terminal::{self, count, note};
 use super::{Context, Status};
-use crate::attempt::{Attempt, Id, Outcome};
-use crate::bounds::{Bounds, Standing};
+use crate::attempt::{Attempt, Outcome};
+use crate::bounds::Bounds;
 use crate::error::{Error, Result};
 use crate::files::{self, quoted};
-use crate::history::{History, Spending};
-use crate::run::{Crew, End, LEFTOVERS, Run, Stint, Stop};
+use crate::history::Spending;
+use crate::run::{Crew, LEFTOVERS, Run, Stint, Stop};
 use crate::settings::Settings;
 use crate::{mutator, stock, store};
 
@@ -225,164 +225,4 @@ fn flags_to_go_on(run: &Run, stop: Stop) -> Option<String> {
         Stop::Iterations => format!(" --iterations {}", (2 * run.history.iterations).max(10)),
         _ => return None,
     })
-}
-
-pub(super) fn why(stop: Stop) -> &'static str {
-    match stop {
-        Stop::UpperBound => "the upper bound is met",
-        Stop::Target => "the target is met",
-        Stop::Schedule => "the schedule has ended",
-        Stop::Iterations => "the limit on iterations is reached",
-        Stop::Time => "time is up",
-        Stop::Budget => "another call could exceed the budget",
-        Stop::Interrupted => "it was interrupted",
-        Stop::ModelUnavailable => "a model is unavailable",
-    }
-}
-
-fn describe(run: &Run, best: Option<&Attempt>, stop: Stop) -> String {
-    let (history, case, folder) = (&run.history, run.case(), quoted(&run.folder));
-    let mut text = String::from("\n");
-    match best.and_then(|best| Some((best, best.matrix()?))) {
-        None => text += "No valid matrix yet.\n",
-        Some((best, matrix)) => {
-            let ones = matrix.ones();
-            text += &format!(
-                "{}\n{case} ≥ {ones}. {}\n",
-                terminal::draw(matrix),
-                Bounds::of(case).describe(ones)
-            );
-            text += &match best.id() {
-                0 => "It is attempt 0, the starting block.\n".to_owned(),
-                id => format!("It is attempt {id}, written by {}.\n", best.entry.author()),
-            };
-            if best.entry.imported {
-                text +=
-                    "It builds on an imported matrix, so it does not count as this run's find.\n";
-            }
-        }
-    }
-    let seconds = history.elapsed_ms as f64 / 1e3;
-    text += &format!(
-        "Stopped after {} and {seconds:.1} s: {}.\n",
-        count(history.iterations, "iteration"),
-        why(stop)
-    );
-    if history.spending().calls > 0 {
-        text += &format!("\n{}", accounts(history));
-    }
-    text += &format!(
-        "\nIn {}: best.txt, best.rs, crate/, report.html\nNext:\n  evolve show {folder}\n  evolve list {folder}\n  evolve export {folder} --out generator",
-        run.folder.display()
-    );
-    text
-}
-
-/// Outcomes and spending by model and phase.
-fn accounts(history: &History) -> String {
-    let tallies = history
-        .tallies
-        .iter()
-        .filter(|((mutator, _), _)| mutator != mutator::SEED);
-    let rows = tallies.map(|((mutator, phase), tally)| {
-        let valid = tally.outcomes.get(&Outcome::Valid).copied().unwrap_or(0);
-        let Spending {
-            calls,
-            input_tokens,
-            output_tokens,
-            ..
-        } = tally.spending;
-        let numbers = [
-            *phase as u64,
-            tally.attempts(),
-            valid,
-            calls,
-            input_tokens,
-            output_tokens,
-        ];
-        [
-            vec![mutator.clone()],
-            numbers.map(|n| n.to_string()).into(),
-            vec![tally.spending.to_string()],
-        ]
-        .concat()
-    });
-    let headings = [
-        "mutator",
-        ">phase",
-        ">attempts",
-        ">valid",
-        ">calls",
-        ">tokens in",
-        ">out",
-        ">cost",
-    ];
-    terminal::columns(&headings, &rows.collect::<Vec<_>>()) + &total(history.spending())
-}
-
-pub(super) fn total(spending: Spending) -> String {
-    let mut text = format!("Spent: {spending}.\n");
-    if spending.unanswered_calls > 0 {
-        let calls = count(spending.unanswered_calls, "call");
-        text += &format!("{calls} went unanswered, and may still be charged");
-        text += &match spending.held_usd > 0.0 {
-            true => format!(
-                "; ${:.2} of the budget is held for that.\n",
-                spending.held_usd
-            ),
-            false => ".\n".to_owned(),
-        };
-    }
-    text
-}
-
-#[derive(Serialize)]
-struct Summary<'a> {
-    run: &'a Path,
-    case: Case,
-    seed: u64,
-    iterations: u64,
-    /// `null` if any call's price is unknown.
-    cost_usd: Option<f64>,
-    spending: Spending,
-    best: Option<Best<'a>>,
-    stop: Stop,
-    reason: Option<&'a str>,
-}
-
-#[derive(Serialize)]
-struct Best<'a> {
-    id: Id,
-    ones: usize,
-    matrix: Vec<String>,
-    mutator: &'a str,
-    standing: Standing,
-    imported: bool,
-}
-
-impl<'a> Summary<'a> {
-    fn of(run: &'a Run, best: Option<&'a Attempt>, end: &'a End) -> Summary<'a> {
-        let best = best.and_then(|best| {
-            let matrix = best.matrix()?;
-            Some(Best {
-                id: best.id(),
-                ones: matrix.ones(),
-                matrix: matrix.row_strings(),
-                mutator: &best.entry.ticket.mutator,
-                standing: Bounds::of(run.case()).standing(matrix.ones()),
-                imported: best.entry.imported,
-            })
-        });
-        Summary {
-            run: &run.folder,
-            case: run.case(),
-            seed: run.settings.seed,
-            iterations: run.history.iterations,
-            cost_usd: run.history.spending().cost_usd(),
-            spending: run.history.spending(),
-            best,
-            stop: end.stop,
-            reason: end.reason.as_deref(),
-        }
-    }
 }

@@ -10,7 +10,7 @@ use super::cluster::{self, ClusterArgs};
 use super::options::{Options, Resolved};
 use super::progress::Progress;
 use super::terminal::{self, note};
-use super::{Context, Status, run, table};
+use super::{Context, Status, run, summary, table};
 use crate::error::{Io, Result};
 use crate::files::quoted;
 use crate::report::Reporter;
@@ -168,7 +168,7 @@ fn conclude(context: &Context, folder: &Path, plan: &Plan, end: &End) -> Result<
         })?;
     } else {
         let spent = if spending.calls > 0 {
-            run::total(spending)
+            summary::total(spending)
         } else {
             String::new()
         };
@@ -176,7 +176,7 @@ fn conclude(context: &Context, folder: &Path, plan: &Plan, end: &End) -> Result<
             "\n{}\nStopped after {}: {}.\n{spent}\nIn {}: report.html, cells/, records/\nNext:\n  evolve table {} --format latex\n  evolve show {}",
             table::text(&rows),
             terminal::count(iterations, "iteration"),
-            run::why(end.stop),
+            summary::why(end.stop),
             folder.display(),
             quoted(folder),
             quoted(sweep::cell_folder(folder, plan.cases[0])),
