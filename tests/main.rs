@@ -2,6 +2,7 @@
 //!
 //! The tests in `outside` need more than a toolchain, so they are ignored here and run by `.ci/run`.
 
+mod architecture;
 mod blocks;
 mod export;
 mod inspect;
@@ -9,6 +10,7 @@ mod matrices;
 mod money;
 mod outside;
 mod providers;
+mod released;
 mod replies;
 mod resume;
 mod run;

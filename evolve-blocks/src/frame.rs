@@ -1,71 +1,10 @@
-//! What the frame around a block sets up: the forbidden shape, the step meter and the clock.
-//!
-//! These are per thread, so that a block can write `g.fill(..)` without naming its case.
+//! What the frame around a block calls.
 
-use std::cell::Cell;
 use std::panic::catch_unwind;
-use std::time::{Duration, Instant};
 
+use crate::context;
+pub use crate::context::{forbid, out_of_time, replay};
 use crate::matrix::Matrix;
-
-/// When [`out_of_time`] turns true.
-#[derive(Clone, Copy)]
-enum Deadline {
-    Never,
-    At(Instant),
-    /// From this reading of the clock on. A passed instant becomes one, so it can be replayed.
-    Reading(u64),
-}
-
-thread_local! {
-    static FORBIDDEN: Cell<Option<(usize, usize)>> = const { Cell::new(None) };
-    static STEPS: Cell<u64> = const { Cell::new(0) };
-    static READINGS: Cell<u64> = const { Cell::new(0) };
-    static DEADLINE: Cell<Deadline> = const { Cell::new(Deadline::Never) };
-}
-
-/// True when the time limit is near; poll it in long loops of your own.
-pub fn out_of_time() -> bool {
-    let reading = READINGS.get() + 1;
-    READINGS.set(reading);
-    match DEADLINE.get() {
-        Deadline::Reading(cutoff) => reading >= cutoff,
-        Deadline::At(instant) if Instant::now() >= instant => {
-            DEADLINE.set(Deadline::Reading(reading));
-            true
-        }
-        Deadline::At(_) | Deadline::Never => false,
-    }
-}
-
-/// Sets the forbidden submatrix, `s` rows by `t` columns, for this thread.
-pub fn forbid(s: usize, t: usize) {
-    assert!(
-        (2..=6).contains(&s) && (2..=6).contains(&t),
-        "s and t must be from 2 to 6"
-    );
-    FORBIDDEN.set(Some((s, t)));
-}
-
-pub(crate) fn forbidden() -> (usize, usize) {
-    FORBIDDEN
-        .get()
-        .expect("outside a block, call `frame::forbid` first")
-}
-
-pub(crate) fn steps() -> u64 {
-    STEPS.get()
-}
-
-pub(crate) fn spend(steps: u64) {
-    STEPS.set(STEPS.get() + steps);
-}
-
-/// Makes time run out at the same reading of the clock as in a recorded run.
-#[doc(hidden)]
-pub fn replay(cutoff: Option<u64>) {
-    DEADLINE.set(cutoff.map_or(Deadline::Never, Deadline::Reading));
-}
 
 /// What crosses the C ABI: whether the block returned, its steps, its cutoff or 0, and then the
 /// height, width and 64 row masks of each matrix.
@@ -75,16 +14,13 @@ pub type Packet = [u64; 3 + 2 * 66];
 /// Runs a block for the loader. It lives here so that it is not compiled again for each candidate.
 #[doc(hidden)]
 pub fn serve(block: fn() -> (Matrix, Matrix), millis: u64, packet: &mut Packet) {
-    DEADLINE.set(Deadline::At(Instant::now() + Duration::from_millis(millis)));
+    context::start_clock(millis);
     let Ok((construction, prospect)) = catch_unwind(block) else {
         return;
     };
-    let cutoff = match DEADLINE.get() {
-        Deadline::Reading(cutoff) => cutoff,
-        _ => 0,
-    };
+
     let (head, body) = packet.split_at_mut(3);
-    head.copy_from_slice(&[1, steps(), cutoff]);
+    head.copy_from_slice(&[1, context::steps(), context::cutoff().unwrap_or(0)]);
     for (words, g) in body.chunks_mut(66).zip([construction, prospect]) {
         words[..2].copy_from_slice(&[g.m as u64, g.n as u64]);
         words[2..].copy_from_slice(&g.rows);

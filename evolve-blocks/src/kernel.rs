@@ -7,8 +7,8 @@
 //! The *cost* of a cell is the excess that a one there adds, whether or not it is set now.
 
 mod board;
-mod ledger;
+mod cost_table;
 mod popcount;
 
 pub(crate) use board::{Board, Cell};
-pub(crate) use ledger::Ledger;
+pub(crate) use cost_table::CostTable;

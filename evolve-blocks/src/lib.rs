@@ -18,6 +18,7 @@
 //! short, and put the rest in a second paragraph.
 
 mod combinatorics;
+mod context;
 mod designs;
 mod field;
 pub mod frame;
@@ -33,9 +34,9 @@ mod symmetry;
 /// Everything that is in scope in a block.
 pub mod prelude {
     pub use crate::combinatorics::{bits, combinations};
+    pub use crate::context::out_of_time;
     pub use crate::designs::{affine, difference_set, hadamard, projective};
     pub use crate::field::Field;
-    pub use crate::frame::out_of_time;
     pub use crate::matrix::Matrix;
     pub use crate::rng::Rng;
     pub use crate::search::{best_of, portfolio};

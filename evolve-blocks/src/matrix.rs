@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::combinatorics::{bits, low_bits};
-use crate::frame;
+use crate::context;
 
 /// A 0/1 matrix of at most 64×64. It is `Copy`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -137,7 +137,7 @@ impl Matrix {
 
     /// No all-ones S×T submatrix.
     pub fn is_valid(&self) -> bool {
-        let (s, t) = frame::forbidden();
+        let (s, t) = context::forbidden();
         self.each_full_set(low_bits(self.m), u64::MAX, 0, s, t, &mut |_, _| false)
     }
 
@@ -175,7 +175,7 @@ impl Matrix {
     /// Visits each s−1 rows that would share t columns with row `i` through column `j`.
     #[track_caller]
     fn each_obstacle(&self, i: usize, j: usize, visit: &mut impl FnMut(u64, u64) -> bool) -> bool {
-        let (s, t) = frame::forbidden();
+        let (s, t) = context::forbidden();
         let (rows, cols) = (self.col(j) & !(1 << i), self.row(i) & !(1 << j));
         self.each_full_set(rows, cols, 0, s - 1, t - 1, visit)
     }
@@ -194,7 +194,7 @@ impl Matrix {
         if more == 0 {
             return visit(chosen, common);
         }
-        frame::spend(u64::from(among.count_ones()));
+        context::spend(u64::from(among.count_ones()));
         bits(among).all(|row| {
             among &= !(1 << row);
             let common = common & self.rows[row];

@@ -12,19 +12,20 @@ macro_rules! blocks {
 pub const FILES: &[(&str, &str)] = files![
     "lib.rs",
     "combinatorics.rs",
+    "context.rs",
     "designs.rs",
     "field.rs",
     "frame.rs",
     "kernel.rs",
     "kernel/board.rs",
-    "kernel/ledger.rs",
+    "kernel/cost_table.rs",
     "kernel/popcount.rs",
     "layout.rs",
     "matrix.rs",
     "rng.rs",
     "search.rs",
     "search/anneal.rs",
-    "search/budget.rs",
+    "search/step_limit.rs",
     "search/greedy.rs",
     "search/orbits.rs",
     "search/resize.rs",
@@ -34,6 +35,7 @@ pub const FILES: &[(&str, &str)] = files![
     "symmetry.rs",
     "symmetry/automorphism.rs",
     "symmetry/group.rs",
+    "symmetry/permutation.rs",
 ];
 
 /// Each stock block, by name. Its first line says what it does.

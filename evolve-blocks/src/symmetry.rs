@@ -2,17 +2,16 @@
 
 mod automorphism;
 mod group;
+mod permutation;
 
 use std::ops::Range;
 
-use crate::frame;
+use crate::context;
 use crate::kernel::Cell;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
 use group::Group;
-
-/// The images of 0, 1, 2, and so on. Points beyond its length are fixed.
-type Permutation = Vec<usize>;
+use permutation::{Permutation, rotation, side_by_side};
 
 /// A group acting on rows and columns.
 #[derive(Clone, Debug)]
@@ -111,33 +110,8 @@ impl Symmetry {
             }
             visit(&orbit);
         }
-        frame::spend(4 * (m * n) as u64);
+        context::spend(4 * (m * n) as u64);
     }
-}
-
-/// A permutation with cycles of these lengths.
-fn rotation(lengths: &[usize]) -> Permutation {
-    side_by_side(lengths.iter().map(|&k| (1..=k).map(|x| x % k).collect()))
-}
-
-fn side_by_side(parts: impl IntoIterator<Item = Permutation>) -> Permutation {
-    let mut whole = Vec::new();
-    for part in parts {
-        let offset = whole.len();
-        whole.extend(part.iter().map(|x| x + offset));
-    }
-    whole
-}
-
-/// `second` after `first`.
-fn compose(first: &[usize], second: &[usize]) -> Permutation {
-    first.iter().map(|&x| second[x]).collect()
-}
-
-fn power(base: &[usize], exponent: usize) -> Permutation {
-    (0..exponent).fold((0..base.len()).collect(), |p: Permutation, _| {
-        compose(&p, base)
-    })
 }
 
 /// An order from the range, or the nearest one that is from 1 to `most`.

@@ -14,39 +14,23 @@
 //! # }
 //! ```
 
-mod archive;
-mod attempt;
-mod bounds;
 mod cli;
-mod error;
-mod export;
-mod files;
-mod history;
-mod llm;
-mod matrix_file;
-mod mutator;
-mod population;
-mod random;
-mod records;
-mod report;
-mod reward;
+mod evaluate;
+mod mutate;
+mod problem;
+mod publish;
 mod run;
 mod search;
-mod settings;
-mod stock;
 mod store;
+mod support;
 mod sweep;
-mod templating;
-#[cfg(test)]
-mod testing;
-mod workshop;
 
 pub use async_trait::async_trait;
-pub use attempt::{Attempt, Outcome};
 pub use cli::main;
-pub use error::Error;
 pub use evolve_runner::{Case, CaseError, Matrix, serve_if_child};
-pub use mutator::{Brief, Failure, Halt, Mutator, Proposal};
-pub use reward::Counts;
-pub use run::Stop;
+pub use mutate::mutator::{Brief, Failure, Halt, Mutator, Proposal};
+pub use problem::reward::Counts;
+pub use run::stop::Stop;
 pub use search::{Search, Summary};
+pub use store::attempt::{Attempt, Outcome};
+pub use support::error::Error;

@@ -1,4 +1,4 @@
-//! The library's front door: one search, with a mutator of your own if you like.
+//! The library's entry point: one search, with a mutator of your own if you like.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -6,13 +6,20 @@ use std::time::Duration;
 
 use evolve_runner::{Case, Confinement};
 
-use crate::attempt::Attempt;
-use crate::error::{Result, refuse};
-use crate::mutator::{self, BUILTIN, Mutator, Mutators, SEED};
-use crate::run::{Crew, Run, Stint, Stop};
-use crate::settings::{Mix, Settings};
-use crate::workshop::{self, Notifier, Workshop};
-use crate::{stock, store};
+use crate::evaluate::evaluator::Evaluator;
+use crate::evaluate::stock;
+use crate::mutate::mutator::Mutator;
+use crate::mutate::registry::{self, Mutators};
+use crate::publish::report;
+use crate::run::evolution::Visit;
+use crate::run::state::Run;
+use crate::run::stop::Stop;
+use crate::run::workers::Workers;
+use crate::store::attempt::{Attempt, BUILTIN, SEED};
+use crate::store::folders;
+use crate::store::settings::{Mix, Settings};
+use crate::support::error::{Result, refuse};
+use crate::support::tasks::{self, Notifier};
 
 /// A search for one case. Its folder is an ordinary run, which the `evolve` commands can read.
 #[must_use]
@@ -42,7 +49,7 @@ impl Search {
         Search {
             folder: folder.as_ref().to_owned(),
             settings: Settings::new(case),
-            jobs: workshop::default_jobs(),
+            jobs: tasks::default_jobs(),
             start: stock::seed().to_owned(),
             mutators: Mutators::new(),
         }
@@ -91,8 +98,9 @@ impl Search {
             refuse!("`{BUILTIN}` and `{SEED}` cannot name a mutator of your own");
         }
         let silent: Notifier = Arc::new(|_| {});
-        let mut mutators = mutator::connect(&self.settings, Default::default(), &silent)?;
-        let workshop = Workshop::open(Confinement::Required, self.jobs, Default::default()).await?;
+        let mut mutators = registry::connect(&self.settings, Default::default(), &silent)?;
+        let evaluator =
+            Evaluator::open(Confinement::Required, self.jobs, Default::default()).await?;
         if !self.mutators.is_empty() {
             let mix: Mix = self
                 .mutators
@@ -103,9 +111,9 @@ impl Search {
 
             mutators.extend(self.mutators);
         }
-        let crew = Crew::new(workshop, mutators, &self.settings, &silent);
+        let workers = Workers::new(evaluator, mutators, &self.settings, &silent);
         let width = self.jobs;
-        let mut run = match self.folder.join(store::FILE).exists() {
+        let mut run = match folders::is_run(&self.folder) {
             true => {
                 let run = Run::open(&self.folder)?;
                 if run.case() != self.settings.case {
@@ -113,18 +121,13 @@ impl Search {
                 }
                 run.amend(self.settings)?
             }
-            false => Run::create(&self.folder, self.settings, &self.start, &crew).await?,
+            false => Run::create(&self.folder, self.settings, &self.start, &workers).await?,
         };
-        let end = run
-            .evolve(
-                &crew,
-                Stint {
-                    width,
-                    ..Stint::default()
-                },
-                |_, _| {},
-            )
-            .await?;
+        let visit = Visit {
+            width,
+            ..Visit::default()
+        };
+        let end = report::evolve_with_report(&mut run, &workers, visit, |_, _| {}).await?;
         Ok(Summary {
             stop: end.stop,
             iterations: run.history.iterations,

@@ -6,7 +6,7 @@ use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 
-use crate::error::{Fault, FaultKind};
+use crate::error::{BlockError, BlockErrorKind};
 use crate::vet;
 
 /// The line above a block.
@@ -31,7 +31,7 @@ impl Block {
     pub const MAX_BYTES: usize = 128 << 10;
 
     /// Parses and vets the text of a block, without markers.
-    pub fn parse(text: &str) -> Result<Block, Fault> {
+    pub fn parse(text: &str) -> Result<Block, BlockError> {
         with_syntax(text, |file| {
             check_entry_point(&file)?;
             let tokens = file.to_token_stream();
@@ -67,7 +67,7 @@ impl Block {
 }
 
 /// The lines between the markers, or the whole text when it has none.
-pub fn between_markers(text: &str) -> Result<String, Fault> {
+pub fn between_markers(text: &str) -> Result<String, BlockError> {
     let lines: Vec<&str> = text.lines().collect();
     let find = |marker: &str| -> Vec<usize> {
         let is_marker = |line: &str| {
@@ -80,7 +80,7 @@ pub fn between_markers(text: &str) -> Result<String, Fault> {
         ([], []) => &lines[..],
         (&[start], &[end]) if start < end => &lines[start + 1..end],
         _ => {
-            return Err(FaultKind::Rejected.because(format!(
+            return Err(BlockErrorKind::Rejected.because(format!(
                 "expected one `{START_MARKER}` and then one `{END_MARKER}`, or neither"
             )));
         }
@@ -95,11 +95,11 @@ pub fn between_markers(text: &str) -> Result<String, Fault> {
 pub fn with_syntax<R: Send>(
     text: &str,
     work: impl FnOnce(syn::File) -> R + Send,
-) -> Result<R, Fault> {
+) -> Result<R, BlockError> {
     if text.len() > Block::MAX_BYTES {
         let (size, limit) = (text.len().div_ceil(1024), Block::MAX_BYTES / 1024);
         let message = format!("the block is {size} KiB, beyond the limit of {limit} KiB");
-        return Err(FaultKind::Rejected.because(message));
+        return Err(BlockErrorKind::Rejected.because(message));
     }
     let parse = || {
         let tokens: TokenStream = text.parse().map_err(|error: proc_macro2::LexError| {
@@ -114,19 +114,19 @@ pub fn with_syntax<R: Send>(
         let builder = thread::Builder::new().stack_size(PARSER_STACK);
         let parser = builder.spawn_scoped(scope, parse).ok();
         (parser.and_then(|parser| parser.join().ok()))
-            .unwrap_or_else(|| Err(FaultKind::Rejected.because("the block cannot be parsed")))
+            .unwrap_or_else(|| Err(BlockErrorKind::Rejected.because("the block cannot be parsed")))
     })
 }
 
-fn syntax_error(text: &str, error: &syn::Error) -> Fault {
+fn syntax_error(text: &str, error: &syn::Error) -> BlockError {
     let line = error.span().start().line.max(1);
     let source = text.lines().nth(line - 1).unwrap_or_default().trim();
-    FaultKind::CompileError.because(format!("line {line}: {error}\n    {source:.200}"))
+    BlockErrorKind::CompileError.because(format!("line {line}: {error}\n    {source:.200}"))
 }
 
-fn check_entry_point(file: &syn::File) -> Result<(), Fault> {
+fn check_entry_point(file: &syn::File) -> Result<(), BlockError> {
     let reject = |problem: &str| {
-        Err(FaultKind::Rejected.because(format!(
+        Err(BlockErrorKind::Rejected.because(format!(
             "{problem}: the block must define `fn construct_graphs() -> (Matrix, Matrix)`"
         )))
     };
@@ -176,14 +176,14 @@ fn fingerprint(mut file: syn::File) -> String {
         }
     }
     Normalise.visit_file_mut(&mut file);
-    crate::digest(file.to_token_stream().to_string())[..32].to_owned()
+    crate::hash::digest(file.to_token_stream().to_string())[..32].to_owned()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn with_body(body: &str) -> Result<Block, Fault> {
+    fn with_body(body: &str) -> Result<Block, BlockError> {
         Block::parse(&format!(
             "fn construct_graphs() -> (Matrix, Matrix) {{\n{body}\n}}"
         ))
@@ -202,9 +202,9 @@ mod tests {
 
     #[test]
     fn a_syntax_error_names_its_line() {
-        let fault = with_body("let a = 1;\nlet = 2;").unwrap_err();
-        assert_eq!(fault.kind, FaultKind::CompileError);
-        assert!(fault.message.starts_with("line 3:"), "{fault}");
+        let error = with_body("let a = 1;\nlet = 2;").unwrap_err();
+        assert_eq!(error.kind, BlockErrorKind::CompileError);
+        assert!(error.message.starts_with("line 3:"), "{error}");
     }
 
     #[test]
@@ -215,7 +215,10 @@ mod tests {
             "fn construct_graphs() -> Matrix { f() }",
             "fn construct_graphs(m: usize) -> (Matrix, Matrix) { f() }",
         ] {
-            assert_eq!(Block::parse(text).unwrap_err().kind, FaultKind::Rejected);
+            assert_eq!(
+                Block::parse(text).unwrap_err().kind,
+                BlockErrorKind::Rejected
+            );
         }
     }
 
@@ -243,7 +246,7 @@ mod tests {
         ] {
             assert_eq!(
                 with_body(body).unwrap_err().kind,
-                FaultKind::Rejected,
+                BlockErrorKind::Rejected,
                 "{body}"
             );
         }
@@ -271,8 +274,8 @@ mod tests {
             for depth in [200, 480, 990, 1_980] {
                 drop(nested(depth));
             }
-            let fault = nested(9_000).unwrap_err();
-            assert!(fault.message.contains("nest"), "{open}{close}: {fault}");
+            let error = nested(9_000).unwrap_err();
+            assert!(error.message.contains("nest"), "{open}{close}: {error}");
         }
     }
 }

@@ -7,7 +7,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use crate::digest;
+use crate::hash::digest;
 
 pub(crate) struct Entry(Option<PathBuf>);
 

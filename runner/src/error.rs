@@ -1,4 +1,4 @@
-//! The two ways to fail: the block's fault, and the machine's.
+//! The two ways to fail: through the block, or through the machine.
 
 use std::io;
 use std::path::PathBuf;
@@ -6,16 +6,16 @@ use std::path::PathBuf;
 /// Why a block gave no matrices.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
-pub struct Fault {
+pub struct BlockError {
     /// What went wrong.
-    pub kind: FaultKind,
+    pub kind: BlockErrorKind,
     /// The details, with line numbers that count from the top of the block.
     pub message: String,
 }
 
-/// The kinds of [`Fault`].
+/// The kinds of [`BlockError`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FaultKind {
+pub enum BlockErrorKind {
     /// It broke a rule for blocks, and was not compiled.
     Rejected,
     /// It is not valid Rust.
@@ -32,9 +32,9 @@ pub enum FaultKind {
     WrongShape,
 }
 
-impl FaultKind {
-    pub(crate) fn because(self, message: impl Into<String>) -> Fault {
-        Fault {
+impl BlockErrorKind {
+    pub(crate) fn because(self, message: impl Into<String>) -> BlockError {
+        BlockError {
             kind: self,
             message: message.into(),
         }

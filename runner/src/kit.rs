@@ -67,7 +67,7 @@ impl Kit {
 
     /// Tells kits apart.
     pub fn digest(&self) -> String {
-        crate::digest(serde_json::to_vec(self).expect("a kit is only strings"))
+        crate::hash::digest(serde_json::to_vec(self).expect("a kit is only strings"))
     }
 
     /// The candidate's whole crate, ready for `cargo build`.

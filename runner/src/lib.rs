@@ -1,6 +1,6 @@
 //! From a block to two matrices: parse, vet, splice, compile, confine, load.
 //!
-//! The runner knows nothing of scores or models. A block's failure is a value, a [`Fault`]; an
+//! The runner knows nothing of scores or models. A block's failure is a value, a [`BlockError`]; an
 //! [`Error`] means that the machine failed. Linux only.
 //!
 //! The runner starts the current program again to confine each child, so `main` must call
@@ -11,7 +11,9 @@ mod cache;
 mod case;
 mod diagnostics;
 mod error;
+mod hash;
 mod kit;
+mod limits;
 mod loader;
 mod matrix;
 mod process;
@@ -23,17 +25,14 @@ mod vet;
 
 pub use block::{Block, END_MARKER, START_MARKER, between_markers, with_syntax};
 pub use case::{Case, CaseError};
-pub use error::{Error, Fault, FaultKind};
+#[doc(hidden)]
+pub use error::{BlockError as Fault, BlockErrorKind as FaultKind};
+pub use error::{BlockError, BlockErrorKind, Error};
+pub use hash::digest;
 pub use kit::{Candidate, Crate, Inputs, Kit};
+pub use limits::Limits;
 pub use loader::Construction;
 pub use matrix::Matrix;
 pub use process::Cancel;
-pub use runner::{Limits, Runner, Trial};
+pub use runner::{Runner, Trial};
 pub use sandbox::{Confinement, serve_if_child};
-
-/// The SHA-256 of some bytes, in hexadecimal.
-pub fn digest(bytes: impl AsRef<[u8]>) -> String {
-    use sha2::Digest;
-    let hash = sha2::Sha256::digest(bytes);
-    hash.iter().map(|byte| format!("{byte:02x}")).collect()
-}

@@ -10,10 +10,10 @@ use evolve_blocks::frame::Packet;
 
 use crate::case::Case;
 use crate::diagnostics::describe_panic;
-use crate::error::{Fault, FaultKind};
+use crate::error::{BlockError, BlockErrorKind};
+use crate::limits::Limits;
 use crate::matrix::Matrix;
 use crate::process::Finished;
-use crate::runner::Limits;
 
 /// What a block returned. The numbers beside the matrices are its own word, and never scored.
 #[derive(Clone, Debug)]
@@ -59,7 +59,7 @@ pub(crate) fn interpret(
     case: Case,
     limits: Limits,
     lines_above: usize,
-) -> Result<Construction, Fault> {
+) -> Result<Construction, BlockError> {
     let (words, rest) = child.channel.get(1..).unwrap_or_default().as_chunks();
     let words: Vec<u64> = words.iter().map(|&word| u64::from_le_bytes(word)).collect();
     let packet = Packet::try_from(words).ok();
@@ -68,7 +68,7 @@ pub(crate) fn interpret(
     };
     let [returned, steps, cutoff, matrices @ ..] = packet;
     if returned != 1 {
-        return Err(FaultKind::Panic.because(describe_panic(&child.stderr, lines_above)));
+        return Err(BlockErrorKind::Panic.because(describe_panic(&child.stderr, lines_above)));
     }
     let (first, second) = matrices.split_at(matrices.len() / 2);
     Ok(Construction {
@@ -79,11 +79,11 @@ pub(crate) fn interpret(
     })
 }
 
-fn unpack(words: &[u64], case: Case, which: &str) -> Result<Matrix, Fault> {
+fn unpack(words: &[u64], case: Case, which: &str) -> Result<Matrix, BlockError> {
     let (m, n) = (words[0], words[1]);
     let matrix = Matrix::from_masks(case.n, words[2..2 + case.m].to_vec());
     (matrix.filter(|_| (m, n) == (case.m as u64, case.n as u64))).ok_or_else(|| {
-        FaultKind::WrongShape.because(format!(
+        BlockErrorKind::WrongShape.because(format!(
             "the {which} matrix is {m}×{n}, but both must be M×N = {}×{}",
             case.m, case.n
         ))
@@ -91,9 +91,9 @@ fn unpack(words: &[u64], case: Case, which: &str) -> Result<Matrix, Fault> {
 }
 
 /// Why a child that ran a block gave no result.
-pub(crate) fn failure(child: &Finished, limits: Limits) -> Fault {
+pub(crate) fn failure(child: &Finished, limits: Limits) -> BlockError {
     let Some(status) = child.status else {
-        return FaultKind::Timeout.because(format!(
+        return BlockErrorKind::Timeout.because(format!(
             "still running after {:?}; loops of the block's own should poll `out_of_time()`",
             limits.run_time
         ));
@@ -102,9 +102,10 @@ pub(crate) fn failure(child: &Finished, limits: Limits) -> Fault {
     let said = |words: &str| last_words.iter().any(|line| line.contains(words));
     if said("memory allocation of") || said("failed to map segment") || said("zero-fill pages") {
         let limit = limits.memory_bytes >> 20;
-        return FaultKind::OutOfMemory.because(format!("needed more than {limit} MiB of memory"));
+        return BlockErrorKind::OutOfMemory
+            .because(format!("needed more than {limit} MiB of memory"));
     }
-    FaultKind::Crash.because(match status.signal() {
+    BlockErrorKind::Crash.because(match status.signal() {
         _ if said("overflowed its stack") => "overflowed its stack of 8 MiB".to_owned(),
         Some(_) => format!("killed by {status}"),
         None => {

@@ -11,8 +11,9 @@ use crate::block::Block;
 use crate::cache;
 use crate::case::Case;
 use crate::diagnostics;
-use crate::error::{At, Error, Fault, FaultKind};
+use crate::error::{At, BlockError, BlockErrorKind, Error};
 use crate::kit::{Candidate, Crate, Inputs, Kit};
+use crate::limits::Limits;
 use crate::loader::{self, Construction};
 use crate::process::{Cancel, Finished, supervise};
 use crate::sandbox::{Confinement, READY, Role, Task};
@@ -41,41 +42,12 @@ const BLOCK_FLAGS: &[&str] = &[
     "-Cstrip=symbols",
 ];
 
-/// What one candidate may use.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Limits {
-    /// Time to compile.
-    pub build_time: Duration,
-    /// Time to run. The DSL's searches stop a little earlier, and return their best.
-    pub run_time: Duration,
-    /// Address space while running.
-    pub memory_bytes: u64,
-}
-
-impl Limits {
-    /// The limits that go with a time to run.
-    pub fn new(run_time: Duration) -> Limits {
-        Limits {
-            build_time: run_time.clamp(Duration::from_secs(10), Duration::from_secs(60)),
-            run_time,
-            memory_bytes: 1 << 30,
-        }
-    }
-
-    /// The margin covers starting the child and finishing the block, on a busy machine too.
-    fn search_time(self) -> Duration {
-        let margin = (self.run_time / 10).max(Duration::from_secs(1));
-        self.run_time - margin.min(self.run_time / 2)
-    }
-}
-
 /// One build and run of a candidate.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Trial {
     /// The matrices, or why there are none.
-    pub result: Result<Construction, Fault>,
+    pub result: Result<Construction, BlockError>,
     /// Time spent compiling.
     pub build_time: Duration,
     /// Time spent running.
@@ -142,7 +114,7 @@ impl Runner {
 
         let mut run_time = Duration::ZERO;
         let result = match built {
-            Err(fault) => Err(fault),
+            Err(error) => Err(error),
             Ok(()) => {
                 let millis = limits.search_time().as_millis() as u64;
                 let library = folder.join("candidate.so");
@@ -165,7 +137,7 @@ impl Runner {
         files: &Crate,
         binary: &Path,
         cancel: &Cancel,
-    ) -> Result<Result<(), Fault>, Error> {
+    ) -> Result<Result<(), BlockError>, Error> {
         let folder = self.scratch.subfolder()?;
         let folder = folder.path();
         files.write(folder)?;
@@ -188,7 +160,7 @@ impl Runner {
         binary: &Path,
         limits: Limits,
         cancel: &Cancel,
-    ) -> Result<Result<String, Fault>, Error> {
+    ) -> Result<Result<String, BlockError>, Error> {
         let binary = std::path::absolute(binary).at(binary)?;
         let child = self.run(Role::Execute, &binary, limits, cancel)?;
         Ok(match child.status.and_then(|status| status.code()) {
@@ -235,7 +207,7 @@ impl Runner {
         let mut rustc = self.rustc(folder, DSL_BUILD_TIME);
         rustc.args(DSL_FLAGS).args(flags);
         self.compile(rustc, DSL_BUILD_TIME, cancel)?
-            .map_err(|fault| Error::Toolchain(format!("rustc cannot compile the DSL: {fault}")))?;
+            .map_err(|error| Error::Toolchain(format!("rustc cannot compile the DSL: {error}")))?;
         Ok(folder.join(DSL_LIBRARY))
     }
 
@@ -264,7 +236,7 @@ impl Runner {
         rustc: Command,
         timeout: Duration,
         cancel: &Cancel,
-    ) -> Result<Result<(), Fault>, Error> {
+    ) -> Result<Result<(), BlockError>, Error> {
         let child = ready(supervise(rustc, timeout, cancel)?)?;
         if child.succeeded() {
             return Ok(Ok(()));
@@ -273,13 +245,15 @@ impl Runner {
         let errors = diagnostics::describe(&child.stderr, self.kit.lines_above_block());
         let starved = ["memory allocation of", "out of memory"].map(|w| child.stderr.contains(w));
         Ok(Err(match (child.status, errors) {
-            (None, _) => FaultKind::Timeout.because(format!("still compiling after {timeout:?}")),
-            (_, Some(errors)) => FaultKind::CompileError.because(errors),
+            (None, _) => {
+                BlockErrorKind::Timeout.because(format!("still compiling after {timeout:?}"))
+            }
+            (_, Some(errors)) => BlockErrorKind::CompileError.because(errors),
             _ if starved.contains(&true) => {
-                FaultKind::OutOfMemory.because("the compiler ran out of memory")
+                BlockErrorKind::OutOfMemory.because("the compiler ran out of memory")
             }
             (Some(status), None) if status.signal().is_some() || status.code() == Some(101) => {
-                FaultKind::CompileError.because(format!("the compiler gave up ({status})"))
+                BlockErrorKind::CompileError.because(format!("the compiler gave up ({status})"))
             }
             (Some(status), None) => {
                 let said = child.stderr.trim();

@@ -4,6 +4,7 @@
 //! process sets its own limits, and only then loads a candidate or becomes the compiler.
 
 mod files;
+mod role;
 mod syscalls;
 
 use std::convert::Infallible;
@@ -11,17 +12,18 @@ use std::error::Error;
 use std::ffi::OsString;
 use std::io::Write;
 use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{self, Command, Stdio};
 
 use rustix::process::{self as unix, Resource, Rlimit, Signal};
 use serde::{Deserialize, Serialize};
 
 use crate::loader;
+pub(crate) use role::Role;
 
 const CHILD_FLAG: &str = "--evolve-runner-child";
 
-/// The first byte on the channel. Whatever goes wrong before it is not the candidate's fault.
+/// The first byte on the channel. Whatever goes wrong before it is not the candidate's doing.
 pub(crate) const READY: u8 = b'R';
 
 /// Whether children are confined by Landlock and seccomp. Limits on resources apply either way.
@@ -33,7 +35,7 @@ pub enum Confinement {
     Off,
 }
 
-/// A child's orders.
+/// What a child is to do.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Task {
     pub role: Role,
@@ -42,27 +44,12 @@ pub(crate) struct Task {
     pub cpu_seconds: u64,
 }
 
-#[derive(Serialize, Deserialize)]
-pub(crate) enum Role {
-    /// Only finds out whether the kernel can confine.
-    Probe,
-    /// Becomes the compiler, which reads these paths and writes only its working folder.
-    Compile { readable: Vec<PathBuf> },
-    /// Loads a candidate's library, whose searches stop after `millis`.
-    Load {
-        millis: u64,
-        shared_std: Option<PathBuf>,
-    },
-    /// Becomes an exported generator.
-    Execute,
-}
-
 impl Task {
     /// The command for a child that works on `target` in `folder`, with an empty environment.
     pub fn command(&self, host: &Path, folder: &Path, target: &Path) -> Command {
-        let orders = serde_json::to_string(self).expect("the toolchain's paths are UTF-8");
+        let task = serde_json::to_string(self).expect("the toolchain's paths are UTF-8");
         let mut command = Command::new(host);
-        command.args([CHILD_FLAG, &process::id().to_string(), &orders]);
+        command.args([CHILD_FLAG, &process::id().to_string(), &task]);
         command.arg(target).env_clear().current_dir(folder);
         command
     }

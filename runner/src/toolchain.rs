@@ -129,7 +129,7 @@ fn ask(rustc: &Path, arguments: &[&str]) -> Result<String, Error> {
         .args(arguments)
         .current_dir("/")
         .output();
-    let complaint = match output {
+    let said = match output {
         Ok(output) if output.status.success() => {
             return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
         }
@@ -139,7 +139,7 @@ fn ask(rustc: &Path, arguments: &[&str]) -> Result<String, Error> {
     Err(Error::Toolchain(format!(
         "{} does not work; `rustup default stable` may mend it. It said: {}",
         rustc.display(),
-        complaint.trim()
+        said.trim()
     )))
 }
 

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 
-use crate::error::{Fault, FaultKind};
+use crate::error::{BlockError, BlockErrorKind};
 
 const MAX_DEPTH: usize = 2_000;
 
@@ -24,7 +24,7 @@ const SUSPECT: &[&str] = &["env", "include", "link", "mod"];
 ///
 /// Each level of a tree takes an operator, a bracket or a keyword, and none spans a semicolon
 /// without a bracket. So counting those gives a bound without parsing.
-pub(crate) fn depth(tokens: &TokenStream) -> Result<(), Fault> {
+pub(crate) fn depth(tokens: &TokenStream) -> Result<(), BlockError> {
     const NESTING_WORDS: &[&str] = &[
         "as", "become", "box", "break", "dyn", "for", "if", "impl", "match", "return", "while",
         "yield",
@@ -49,7 +49,7 @@ pub(crate) fn depth(tokens: &TokenStream) -> Result<(), Fault> {
             after_comma = is_punct(Some(&token), ',');
             if depth > MAX_DEPTH {
                 let line = token.span().start().line;
-                return Err(FaultKind::Rejected.because(format!(
+                return Err(BlockErrorKind::Rejected.because(format!(
                     "line {line}: the code nests beyond the limit of {MAX_DEPTH} operators and brackets"
                 )));
             }
@@ -59,11 +59,11 @@ pub(crate) fn depth(tokens: &TokenStream) -> Result<(), Fault> {
 }
 
 /// Rejects tokens that could read a file or a variable at compile time.
-pub(crate) fn reach(tokens: &TokenStream) -> Result<(), Fault> {
+pub(crate) fn reach(tokens: &TokenStream) -> Result<(), BlockError> {
     scan(tokens, mentions(tokens, &["macro_rules"]), false)
 }
 
-fn scan(stream: &TokenStream, has_macros: bool, in_attribute: bool) -> Result<(), Fault> {
+fn scan(stream: &TokenStream, has_macros: bool, in_attribute: bool) -> Result<(), BlockError> {
     let tokens: Vec<TokenTree> = stream.clone().into_iter().collect();
     for (at, token) in tokens.iter().enumerate() {
         if let TokenTree::Group(group) = token {
@@ -84,7 +84,7 @@ fn scan(stream: &TokenStream, has_macros: bool, in_attribute: bool) -> Result<()
         };
         if reaches {
             let line = token.span().start().line;
-            return Err(FaultKind::Rejected.because(format!(
+            return Err(BlockErrorKind::Rejected.because(format!(
                 "line {line}: `{word}` is not allowed here: a block may not read files or \
                  variables at compile time"
             )));

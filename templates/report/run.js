@@ -88,7 +88,7 @@ function drawAccounts() {
   const rows = data.tallies.filter((tally) => tally.mutator !== "seed").map((tally) => [
     tally.mutator === "builtin" ? "builtin (not an LLM)" : tally.mutator,
     tally.phase,
-    tally.records,
+    tally.improvements,
     tally.spending.input_tokens,
     tally.spending.output_tokens,
     tally.cost,

@@ -2,7 +2,7 @@
 
 use super::popcount::Lanes;
 use crate::combinatorics::{binomial, bits};
-use crate::frame;
+use crate::context;
 use crate::matrix::Matrix;
 
 /// A row and a column. A board takes them in its own orientation.
@@ -22,7 +22,7 @@ pub(crate) struct Board {
 
 impl Board {
     pub fn new(g: &Matrix) -> Board {
-        let (s, t) = frame::forbidden();
+        let (s, t) = context::forbidden();
         let transposed = binomial(g.n, t) < binomial(g.m, s);
         let (g, s, t) = match transposed {
             true => (g.transposed(), t, s),
@@ -153,6 +153,6 @@ impl Board {
 
 impl Drop for Board {
     fn drop(&mut self) {
-        frame::spend(self.steps);
+        context::spend(self.steps);
     }
 }

@@ -1,13 +1,13 @@
 //! Simulated annealing, on single cells or on a symmetry's orbits.
 
-use super::budget::Budget;
 use super::orbits::Orbits;
-use crate::kernel::{Board, Cell, Ledger};
+use super::step_limit::StepLimit;
+use crate::kernel::{Board, Cell, CostTable};
 use crate::matrix::Matrix;
 use crate::rng::Rng;
 use crate::symmetry::Symmetry;
 
-/// The energy of one unit of excess, where a one is worth 1.
+/// The energy of one unit of excess, where a one is valid_ones 1.
 const PENALTY: f32 = 1.05;
 /// The same on orbits, where passing through violations helps more.
 const ORBIT_PENALTY: f32 = 0.85;
@@ -19,31 +19,31 @@ const BATCH: u64 = 128;
 impl Matrix {
     /// Anneals single cells; heat 0.15 polishes, 0.25 starts afresh.
     pub fn anneal(&self, heat: f64, steps: u64, rng: &mut Rng) -> Matrix {
-        let mut ledger = Ledger::new(self);
-        let (m, n) = (ledger.board.g.m as u64, ledger.board.g.n as u64);
-        let mut best = Best::new(&ledger.board, ledger.value());
-        let mut budget = Budget::new(ledger.board.steps, if m * n == 0 { 0 } else { steps });
-        while let Some(used) = budget.used(ledger.board.steps) {
+        let mut table = CostTable::new(self);
+        let (m, n) = (table.board.g.m as u64, table.board.g.n as u64);
+        let mut best = Best::new(&table.board, table.value());
+        let mut budget = StepLimit::new(table.board.steps, if m * n == 0 { 0 } else { steps });
+        while let Some(used) = budget.used(table.board.steps) {
             let temperature = temperature(heat, used);
             for _ in 0..BATCH {
                 let random = rng.next_u64();
                 let i = ((random & 0xffff) * m) >> 16;
                 let j = ((random >> 16 & 0xffff) * n) >> 16;
                 let cell = (i as usize, j as usize);
-                let loss_if_set = PENALTY * ledger.cost(cell) as f32 - 1.0;
-                let sign = u32::from(ledger.board.get(cell)) << 31;
+                let loss_if_set = PENALTY * table.cost(cell) as f32 - 1.0;
+                let sign = u32::from(table.board.get(cell)) << 31;
                 let loss = f32::from_bits(loss_if_set.to_bits() ^ sign);
                 if loss <= tolerance(temperature, random) {
-                    if ledger.cost(cell) != 1 {
-                        best.offer(&ledger.board, ledger.value());
+                    if table.cost(cell) != 1 {
+                        best.offer(&table.board, table.value());
                     }
-                    ledger.flip(cell);
+                    table.flip(cell);
                 }
             }
-            ledger.board.steps += BATCH;
+            table.board.steps += BATCH;
         }
-        best.offer(&ledger.board, ledger.value());
-        ledger.board.restore(&best.state).settle(rng)
+        best.offer(&table.board, table.value());
+        table.board.restore(&best.state).repair_and_fill(rng)
     }
 
     /// Anneals whole orbits of cells; heat about 0.4.
@@ -63,7 +63,7 @@ impl Matrix {
         let mut best = Best::new(&board, ones - excess);
         // For each orbit, a floor under the excess that flipping it adds, until the next move.
         let mut floors = vec![i64::MIN; orbits.len()];
-        let mut budget = Budget::new(board.steps, if floors.is_empty() { 0 } else { steps });
+        let mut budget = StepLimit::new(board.steps, if floors.is_empty() { 0 } else { steps });
         while let Some(used) = budget.used(board.steps) {
             let temperature = temperature(heat, used);
             for _ in 0..BATCH / 4 {
@@ -95,7 +95,7 @@ impl Matrix {
             board.steps += BATCH / 2;
         }
         best.offer(&board, ones - excess);
-        board.restore(&best.state).settle(rng)
+        board.restore(&best.state).repair_and_fill(rng)
     }
 }
 
@@ -172,7 +172,7 @@ mod tests {
     fn an_orbits_change_is_exact_within_the_limit_and_a_floor_beyond_it() {
         let mut rng = Rng::new(3);
         for _ in 0..200 {
-            crate::frame::forbid(rng.range(2..7), rng.range(2..7));
+            crate::context::forbid(rng.range(2..7), rng.range(2..7));
             let (m, n) = (rng.range(6..13), rng.range(6..15));
             let symmetry = Symmetry::random_group(m, n, 2..13, &mut rng);
             let noise = Matrix::from_fn(m, n, |_, _| rng.unit() < 0.6);

@@ -22,7 +22,7 @@ impl Matrix {
     }
 
     /// Repairs and fills, as every search that passes through violations must at its end.
-    pub(crate) fn settle(&self, rng: &mut Rng) -> Matrix {
+    pub(crate) fn repair_and_fill(&self, rng: &mut Rng) -> Matrix {
         let mut board = Board::new(self);
         repair(&mut board, rng);
         fill(&mut board, rng);

@@ -34,7 +34,7 @@ impl Matrix {
         let lightest = order.into_iter().min_by_key(|&i| self.row_degree(i));
         let mut rows = self.rows[..self.m].to_vec();
         rows.remove(lightest.expect("only a matrix with rows to spare loses one"));
-        crate::frame::spend(self.ones() as u64);
+        crate::context::spend(self.ones() as u64);
         Matrix::from_masks(self.n, &rows)
     }
 

@@ -1,7 +1,7 @@
 //! Spending a budget on many short tries.
 
-use super::budget::Budget;
-use crate::frame;
+use super::step_limit::StepLimit;
+use crate::context;
 use crate::kernel::Board;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
@@ -12,16 +12,16 @@ pub fn best_of(steps: u64, mut attempt: impl FnMut() -> Matrix) -> Matrix {
 }
 
 fn repeat(steps: u64, attempt: &mut dyn FnMut() -> Matrix) -> Matrix {
-    let mut budget = Budget::new(frame::steps(), steps);
+    let mut budget = StepLimit::new(context::steps(), steps);
     let mut best = attempt();
-    let mut best_worth = worth(&best);
-    while budget.used(frame::steps()).is_some() {
+    let mut best_ones = valid_ones(&best);
+    while budget.used(context::steps()).is_some() {
         let g = attempt();
-        frame::spend(100);
-        if g.ones() >= best_worth.unwrap_or(0) {
-            let worth = worth(&g);
-            if worth >= best_worth {
-                (best, best_worth) = (g, worth);
+        context::spend(100);
+        if g.ones() >= best_ones.unwrap_or(0) {
+            let ones = valid_ones(&g);
+            if ones >= best_ones {
+                (best, best_ones) = (g, ones);
             }
         }
     }
@@ -29,7 +29,7 @@ fn repeat(steps: u64, attempt: &mut dyn FnMut() -> Matrix) -> Matrix {
 }
 
 /// The ones of a valid matrix.
-fn worth(g: &Matrix) -> Option<usize> {
+fn valid_ones(g: &Matrix) -> Option<usize> {
     let mut board = Board::new(g);
     let ones = board.cells_that_are(true);
     (ones.iter().all(|&cell| board.is_free(cell))).then_some(ones.len())
@@ -45,18 +45,18 @@ type Tactic<'a> = &'a dyn Fn(Matrix, &mut Rng) -> Matrix;
 pub fn portfolio(start: Matrix, tactics: &[Tactic], steps: u64, rng: &mut Rng) -> Matrix {
     const MIN_SHARE: f64 = 1.0;
     const MEMORY: f64 = 0.95;
-    let mut budget = Budget::new(frame::steps(), steps);
-    let mut best = start.settle(rng);
+    let mut budget = StepLimit::new(context::steps(), steps);
+    let mut best = start.repair_and_fill(rng);
     let mut credit = vec![0.0; tactics.len()];
     let mut spent = vec![0.0_f64; tactics.len()];
-    while budget.used(frame::steps()).is_some() {
+    while budget.used(context::steps()).is_some() {
         let Some(next) = (0..tactics.len()).min_by(|&a, &b| spent[a].total_cmp(&spent[b])) else {
             break;
         };
-        let before = frame::steps();
+        let before = context::steps();
         let g = tactics[next](best, rng);
         let fits = (g.m, g.n) == (best.m, best.n);
-        let ones = worth(&g).filter(|_| fits);
+        let ones = valid_ones(&g).filter(|_| fits);
         credit[next] *= MEMORY;
         match ones.map(|ones| ones as i64 - best.ones() as i64) {
             Some(1..) => credit[next] += 1.0,
@@ -67,7 +67,7 @@ pub fn portfolio(start: Matrix, tactics: &[Tactic], steps: u64, rng: &mut Rng) -
         if ones >= Some(best.ones()) {
             best = g;
         }
-        spent[next] += (frame::steps() - before + 1) as f64 / (MIN_SHARE + credit[next]);
+        spent[next] += (context::steps() - before + 1) as f64 / (MIN_SHARE + credit[next]);
     }
     best
 }

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::budget::Budget;
 use super::orbits::Orbits;
+use super::step_limit::StepLimit;
 use crate::kernel::{Board, Cell};
 use crate::matrix::Matrix;
 use crate::rng::Rng;
@@ -29,7 +29,7 @@ impl Matrix {
     ) -> Matrix {
         let (orbits, start) = Orbits::fit(symmetry, self);
         let mut packing = Packing::new(&orbits, &start, rng);
-        let mut budget = Budget::new(packing.board.steps, steps);
+        let mut budget = StepLimit::new(packing.board.steps, steps);
         while budget.used(packing.board.steps).is_some() {
             let count = rng.range(rip.start..rip.end.max(rip.start + 1));
             packing.rip_up_and_refill(count, rng);

@@ -1,9 +1,9 @@
 //! Tabu search at a fixed number of ones: move them about until the excess is gone.
 
 use super::anneal::Best;
-use super::budget::Budget;
 use super::orbits::Orbits;
-use crate::kernel::{Cell, Ledger};
+use super::step_limit::StepLimit;
+use crate::kernel::{Cell, CostTable};
 use crate::matrix::Matrix;
 use crate::rng::Rng;
 use crate::symmetry::Symmetry;
@@ -17,35 +17,35 @@ impl Matrix {
     /// The same on orbits.
     pub fn tabu_under(&self, symmetry: &Symmetry, steps: u64, rng: &mut Rng) -> Matrix {
         let mut walk = Walk::new(symmetry, self);
-        let mut best = Best::new(&walk.ledger.board, walk.ledger.value());
-        let mut budget = Budget::new(walk.ledger.board.steps, steps);
-        while budget.used(walk.ledger.board.steps).is_some() && walk.toward(best.value + 1, rng) {
-            best.offer(&walk.ledger.board, walk.ledger.value());
+        let mut best = Best::new(&walk.table.board, walk.table.value());
+        let mut budget = StepLimit::new(walk.table.board.steps, steps);
+        while budget.used(walk.table.board.steps).is_some() && walk.toward(best.value + 1, rng) {
+            best.offer(&walk.table.board, walk.table.value());
         }
-        walk.ledger.board.restore(&best.state).settle(rng)
+        walk.table.board.restore(&best.state).repair_and_fill(rng)
     }
 
     /// A prospect: `extra` more ones, with few violations.
     pub fn prospect(&self, extra: usize, steps: u64, rng: &mut Rng) -> Matrix {
         let target = (self.ones() + extra).min(self.m * self.n) as i64;
         let mut walk = Walk::new(&Symmetry::generated(&[]), self);
-        while walk.ledger.ones < target {
+        while walk.table.ones < target {
             walk.flip_best(false, rng);
         }
-        let mut best = Best::new(&walk.ledger.board, walk.ledger.value());
-        let mut budget = Budget::new(walk.ledger.board.steps, steps);
-        while best.value < target && budget.used(walk.ledger.board.steps).is_some() {
+        let mut best = Best::new(&walk.table.board, walk.table.value());
+        let mut budget = StepLimit::new(walk.table.board.steps, steps);
+        while best.value < target && budget.used(walk.table.board.steps).is_some() {
             walk.toward(target, rng);
-            if walk.ledger.ones == target {
-                best.offer(&walk.ledger.board, walk.ledger.value());
+            if walk.table.ones == target {
+                best.offer(&walk.table.board, walk.table.value());
             }
         }
-        walk.ledger.board.restore(&best.state)
+        walk.table.board.restore(&best.state)
     }
 }
 
 struct Walk {
-    ledger: Box<Ledger>,
+    table: Box<CostTable>,
     orbits: Orbits,
     /// The cleared orbits, and the set ones.
     sides: [Vec<Entry>; 2],
@@ -62,18 +62,18 @@ struct Entry {
 impl Walk {
     fn new(symmetry: &Symmetry, g: &Matrix) -> Walk {
         let (orbits, start) = Orbits::fit(symmetry, g);
-        let ledger = Ledger::new(&start);
+        let table = CostTable::new(&start);
         let mut sides = [(); 2].map(|()| Vec::with_capacity(orbits.len()));
         for orbit in 0..orbits.len() {
             let first = orbits.get(orbit)[0];
-            sides[usize::from(ledger.board.get(first))].push(Entry {
+            sides[usize::from(table.board.get(first))].push(Entry {
                 orbit,
                 first,
                 tabu_until: 0,
             });
         }
         Walk {
-            ledger,
+            table,
             orbits,
             sides,
             moves: 0,
@@ -82,7 +82,7 @@ impl Walk {
 
     /// Sets an orbit when short of `target` ones, and clears one otherwise.
     fn toward(&mut self, target: i64, rng: &mut Rng) -> bool {
-        self.flip_best(self.ledger.ones >= target, rng)
+        self.flip_best(self.table.ones >= target, rng)
     }
 
     /// Clears the costliest set orbit, or sets the cheapest clear one. False if there is none.
@@ -93,17 +93,17 @@ impl Walk {
         // One key orders the entries by tabu, then cost, then at random, and names the winner.
         let keys = side.iter().enumerate().map(|(at, entry)| {
             let tabu = i64::from(entry.tabu_until > self.moves);
-            let cost = i64::from(sign * self.ledger.cost(entry.first));
+            let cost = i64::from(sign * self.table.cost(entry.first));
             let random = i64::from((at as u32 + salt).wrapping_mul(salt) >> 16);
             (tabu << 60) + (cost << 28) + (random << 12) + at as i64
         });
         let Some(key) = keys.min() else {
             return false;
         };
-        self.ledger.board.steps += side.len() as u64 / 2;
+        self.table.board.steps += side.len() as u64 / 2;
         let mut entry = side.swap_remove((key & 0xfff) as usize);
         for &cell in self.orbits.get(entry.orbit) {
-            self.ledger.flip(cell);
+            self.table.flip(cell);
         }
         self.moves = self.moves.wrapping_add(1);
         // Tenures must be this short: at 10 to 40 moves the walk no longer settles.

@@ -1,7 +1,7 @@
 //! Finding a matrix's own symmetries, by backtracking over the images of its rows.
 
-use super::{Permutation, power};
-use crate::frame;
+use super::permutation::{Permutation, power};
+use crate::context;
 use crate::matrix::Matrix;
 use crate::rng::{Rng, mix};
 
@@ -17,7 +17,7 @@ pub(super) fn random(g: &Matrix, rng: &mut Rng) -> Option<(Permutation, Permutat
         nodes: 0,
     };
     let found = search.extend(0, &[0; 64], &[0; 64]);
-    frame::spend((search.nodes * g.n + g.m.pow(3) / 2) as u64);
+    context::spend((search.nodes * g.n + g.m.pow(3) / 2) as u64);
     let cols = found?;
     let mut rows = vec![0; g.m];
     for (&source, &image) in search.sources.iter().zip(&search.images) {

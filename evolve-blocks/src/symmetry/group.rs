@@ -5,9 +5,9 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::{Permutation, compose, power, rotation, side_by_side};
+use super::permutation::{Permutation, compose, power, rotation, side_by_side};
+use crate::context;
 use crate::field::add_multiple;
-use crate::frame;
 use crate::rng::Rng;
 
 const MAX_ORDER: usize = 200;
@@ -56,7 +56,7 @@ impl Group {
             }
             next += 1;
         }
-        frame::spend(500 + 60 * (next * generators.len()) as u64);
+        context::spend(500 + 60 * (next * generators.len()) as u64);
         orders.contains(&elements.len()).then(|| {
             let mut times = vec![(0..elements.len()).collect::<Permutation>()];
             for (earlier, k) in factors {
@@ -82,7 +82,7 @@ impl Group {
                 subgroups.push(subgroup);
             }
         }
-        frame::spend(2_000 + 100 * order as u64);
+        context::spend(2_000 + 100 * order as u64);
         subgroups.retain(|subgroup| order / subgroup.len() <= lines.max(1));
         subgroups.iter().map(|h| self.on_cosets(h)).collect()
     }
@@ -160,7 +160,7 @@ fn affine(lines: usize, _most: usize, rng: &mut Rng) -> Vec<Permutation> {
             })
         };
         let linear: Permutation = (0..size).map(image).collect();
-        frame::spend(20 * size as u64 * u64::from(d));
+        context::spend(20 * size as u64 * u64::from(d));
         if !linear[1..].contains(&0) {
             generators.push(power(&linear, rng.range(1..6)));
             break;

@@ -5,7 +5,10 @@ use std::ffi::OsString;
 use clap::{Parser, Subcommand};
 
 use super::cases::CaseArgs;
-use super::{cluster, eval, export, inspect, run, sweep, table, verify};
+use super::{
+    attempts, blocks, eval, export, import, inspect, list, prompt, report, run, slurm, sweep,
+    table, verify,
+};
 
 /// Finds lower bounds on Zarankiewicz numbers by evolving Rust programs
 ///
@@ -57,7 +60,7 @@ pub enum Command {
     Sweep(sweep::SweepArgs),
     /// One task of a sweep on Slurm
     #[command(hide = true)]
-    SweepTask(cluster::TaskArgs),
+    SweepTask(slurm::TaskArgs),
     /// Print a sweep's results beside the published bounds
     #[command(after_help = "Examples:
   evolve table big
@@ -73,30 +76,30 @@ pub enum Command {
     #[command(after_help = "Examples:
   evolve blocks
   evolve blocks universal > block.rs")]
-    Blocks(eval::BlocksArgs),
+    Blocks(blocks::BlocksArgs),
     /// Print the first prompt that a model would be sent
     #[command(after_help = "Examples:
   evolve prompt --case 11x22
   evolve prompt --case 11x22 --preset paper")]
-    Prompt(eval::PromptArgs),
+    Prompt(prompt::PromptArgs),
     /// List a run's attempts
     #[command(after_help = "Examples:
   evolve list runs/11x22-1 --sort ones --limit 10
   evolve list runs/11x22-1 --outcome compile-error")]
-    List(inspect::ListArgs),
+    List(list::ListArgs),
     /// Show one attempt: its block, diff, lineage, matrices, prompts and replies
     #[command(after_help = "Examples:
   evolve show runs/11x22-1
   evolve show table/cells/12x22 7")]
-    Show(inspect::AttemptArgs),
+    Show(attempts::AttemptArgs),
     /// Write report.html for a run or a sweep
     #[command(after_help = "Examples:
   evolve report runs/11x22-1")]
-    Report(export::ReportArgs),
+    Report(report::ReportArgs),
     /// Write any attempt's crate, ready for `cargo build`
     #[command(after_help = "Examples:
   evolve inspect runs/11x22-1 7 --out attempt-7")]
-    Inspect(export::InspectArgs),
+    Inspect(inspect::InspectArgs),
     /// Write a standalone generator and build it, or write its matrix
     #[command(after_help = "Examples:
   evolve export runs/11x22-1 --out z-11-22
@@ -112,7 +115,7 @@ pub enum Command {
     #[command(after_help = "Examples:
   evolve import theirs/*.txt --records records
   evolve --case 23x24 --records records")]
-    Import(verify::ImportArgs),
+    Import(import::ImportArgs),
     /// Print the known bounds on a case, with their sources
     #[command(after_help = "Examples:
   evolve bounds --case 11x22

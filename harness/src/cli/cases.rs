@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use evolve_runner::Case;
 
-use crate::error::Result;
+use crate::support::error::Result;
 
 #[derive(clap::Args)]
 pub struct CaseArgs {
@@ -99,7 +99,7 @@ mod tests {
 
     #[test]
     fn fuzz_cases() {
-        crate::testing::fuzz(&[b"11x22", "8-16×16–23,64X1".as_bytes()], |bytes| {
+        crate::support::fuzz::fuzz(&[b"11x22", "8-16×16–23,64X1".as_bytes()], |bytes| {
             let text = String::from_utf8_lossy(bytes);
             let Ok(Sizes(sizes)) = text.parse() else {
                 return;

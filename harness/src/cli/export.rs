@@ -1,32 +1,20 @@
-//! `evolve inspect`, `export` and `report`: files made from a run.
+//! `evolve export`.
 
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::inspect::AttemptArgs;
-use super::{Context, Status, terminal};
-use crate::archive::Archive;
-use crate::attempt::{Attempt, Id, Outcome};
-use crate::error::{Io, Result, refuse};
-use crate::files::{self, quoted};
-use crate::matrix_file::{self, Format};
-
-#[derive(clap::Args)]
-pub struct ReportArgs {
-    /// The folder of a run or a sweep
-    run: PathBuf,
-}
-
-#[derive(clap::Args)]
-pub struct InspectArgs {
-    #[command(flatten)]
-    attempt: AttemptArgs,
-    /// The crate's folder, which must be new or empty
-    #[arg(long, value_name = "DIR")]
-    out: PathBuf,
-}
+use super::attempts::AttemptArgs;
+use super::context::Context;
+use super::status::Status;
+use super::terminal;
+use crate::problem::matrix_file::{self, Format};
+use crate::publish::export;
+use crate::store::attempt::{Attempt, Id, Outcome};
+use crate::store::reader::RunReader;
+use crate::support::error::{Io, Result, refuse};
+use crate::support::files;
 
 #[derive(clap::Args)]
 pub struct ExportArgs {
@@ -41,11 +29,6 @@ pub struct ExportArgs {
 }
 
 #[derive(Serialize)]
-struct Written<'a> {
-    path: &'a Path,
-}
-
-#[derive(Serialize)]
 struct Exported<'a> {
     path: &'a Path,
     id: Id,
@@ -53,65 +36,22 @@ struct Exported<'a> {
     reproduced: bool,
 }
 
-fn written(context: &Context, path: &Path, text: &str) -> Result<Status> {
-    if context.json {
-        terminal::print_json(&Written { path })
-    } else {
-        terminal::print(text)
-    }
-}
-
-pub(super) fn report(context: &Context, args: ReportArgs) -> Result<Status> {
-    let path = crate::report::write(&args.run)?;
-    written(context, &path, &path.display().to_string())
-}
-
-pub(super) fn inspect(
-    context: &Context,
-    InspectArgs { attempt, out }: InspectArgs,
-) -> Result<Status> {
-    let archive = Archive::open(&attempt.run)?;
-    let Attempt { entry, work } = archive.attempt(attempt.id)?;
-    if entry.verdict.outcome == Outcome::NoCode {
-        refuse!("attempt {} has no block: {}", entry.id(), work.message);
-    }
-    files::require_vacant(&out, &[])?;
-    archive
-        .store
-        .kit(&work.kit)?
-        .candidate_crate(work.candidate(archive.settings.case))
-        .write(&out)?;
-    if entry.verdict.outcome == Outcome::Rejected {
-        terminal::note(&format!(
-            "warning: this block was rejected, and cargo does not confine it: {}",
-            work.message
-        ));
-    }
-    let text = format!(
-        "Wrote the crate of attempt {} ({}); its block is in src/block.rs.\nNext: cd {} && cargo build",
-        entry.id(),
-        entry.result(),
-        quoted(&out)
-    );
-    written(context, &out, &text)
-}
-
 pub(super) async fn export(context: &Context, args: ExportArgs) -> Result<Status> {
-    let archive = Archive::open(&args.attempt.run)?;
-    let attempt = archive.attempt(args.attempt.id)?;
+    let run = RunReader::open(&args.attempt.run)?;
+    let attempt = run.attempt(args.attempt.id)?;
     let (None, Some(out)) = (args.format, &args.out) else {
         return export_matrix(
             context,
-            &archive,
+            &run,
             &attempt,
             args.format.unwrap_or(Format::Txt),
             args.out.as_deref(),
         );
     };
-    files::require_vacant(out, &[])?;
-    let workshop = context.workshop(Some(1)).await?;
+    files::require_empty(out, &[])?;
+    let evaluator = context.evaluator(Some(1)).await?;
     terminal::note("Building the generator, and running it.");
-    let export = crate::export::export(&archive, &attempt, out, &workshop).await?;
+    let export = export::standalone(&run, &attempt, out, &evaluator).await?;
     let (binary, reproduced) = (&export.binary, export.mismatch.is_none());
     if let Some(mismatch) = &export.mismatch {
         terminal::note(&format!(
@@ -148,7 +88,7 @@ pub(super) async fn export(context: &Context, args: ExportArgs) -> Result<Status
 
 fn export_matrix(
     context: &Context,
-    archive: &Archive,
+    run: &RunReader,
     attempt: &Attempt,
     format: Format,
     out: Option<&Path>,
@@ -171,7 +111,7 @@ fn export_matrix(
             "warning: this matrix builds on an imported one, and is not this run's find",
         );
     }
-    let bytes = matrix_file::write(matrix, archive.settings.case, format);
+    let bytes = matrix_file::write(matrix, run.settings.case, format);
     match out {
         None if format == Format::Npy && std::io::stdout().is_terminal() => {
             refuse!("npy is binary: name a file with --out")
@@ -185,7 +125,7 @@ fn export_matrix(
             std::fs::File::create_new(path)
                 .and_then(|mut file| file.write_all(&bytes))
                 .writing(path)?;
-            written(context, path, &format!("Wrote {}", path.display()))
+            context.print_written(path, &format!("Wrote {}", path.display()))
         }
     }
 }

@@ -4,11 +4,12 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::terminal::note;
-use crate::error::{Error, Result};
-use crate::llm::Provider;
-use crate::mutator::BUILTIN;
-use crate::settings::config::{self, Layer, ModelEntry, Span};
-use crate::settings::{Mix, PAPER_NOTICE, Preset, Settings};
+use crate::mutate::model::Prompter;
+use crate::store::attempt::BUILTIN;
+use crate::store::settings::config::{self, Layer, ModelEntry, Span};
+use crate::store::settings::{Mix, PAPER_NOTICE, Preset, Provider, Settings};
+use crate::support::error::{Error, Result};
+use crate::support::text::count;
 
 #[derive(Default, clap::Args)]
 pub struct Options {
@@ -147,6 +148,7 @@ impl Options {
             note("warning: a provider is named, but no model; add --model NAME to use it");
         }
         config::validate(&settings)?;
+        Prompter::new(&settings)?;
         let jobs = layers
             .iter()
             .rev()
@@ -181,7 +183,7 @@ pub fn announce(settings: &Settings) -> Result<()> {
     note(&format!(
         "Budget: ${:.2}, with up to {} in flight.",
         settings.budget(),
-        super::terminal::count(settings.requests() as u64, "request")
+        count(settings.requests() as u64, "request")
     ));
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! Progress: a live line on a terminal, and now and then a plain line elsewhere.
+//! ProgressLine: a live line on a terminal, and now and then a plain line elsewhere.
 
 use std::time::{Duration, Instant};
 
@@ -8,14 +8,14 @@ use super::terminal::{self, DISPLAY};
 
 const PLAIN_INTERVAL: Duration = Duration::from_secs(10);
 
-pub struct Progress {
+pub struct ProgressLine {
     bar: Option<ProgressBar>,
     started: Instant,
     last_line: Instant,
 }
 
-impl Progress {
-    pub fn start() -> Progress {
+impl ProgressLine {
+    pub fn start() -> ProgressLine {
         let bar = terminal::is_live().then(|| {
             let style = ProgressStyle::with_template(
                 "{spinner:.cyan} {elapsed_precise} {bar:16.cyan/blue} {wide_msg}",
@@ -30,7 +30,7 @@ impl Progress {
             bar
         });
         let now = Instant::now();
-        Progress {
+        ProgressLine {
             bar,
             started: now,
             last_line: now,
@@ -60,7 +60,7 @@ impl Progress {
     }
 }
 
-impl Drop for Progress {
+impl Drop for ProgressLine {
     fn drop(&mut self) {
         if let Some(bar) = &self.bar {
             bar.finish_and_clear();

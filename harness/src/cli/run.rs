@@ -5,19 +5,26 @@ use std::path::{Path, PathBuf};
 use evolve_runner::Case;
 
 use super::cases::CaseArgs;
-use super::options::{self, Options, Resolved};
-use super::progress::Progress;
-use super::summary::{Summary, describe};
-use super::terminal::{self, count, note};
-use super::{Context, Status};
-use crate::attempt::{Attempt, Outcome};
-use crate::bounds::Bounds;
-use crate::error::{Error, Result};
-use crate::files::{self, quoted};
-use crate::history::Spending;
-use crate::run::{Crew, LEFTOVERS, Run, Stint, Stop};
-use crate::settings::Settings;
-use crate::{mutator, stock, store};
+use super::context::Context;
+use super::options::{Options, Resolved};
+use super::progress::ProgressLine;
+use super::status::Status;
+use super::summary::{RunJson, describe};
+use super::terminal::{self, note};
+use crate::evaluate::stock;
+use crate::problem::bounds::Bounds;
+use crate::publish::report;
+use crate::run::evolution::Visit;
+use crate::run::state::Run;
+use crate::run::stop::Stop;
+use crate::run::workers::Workers;
+use crate::store::attempt::{Attempt, BUILTIN, Outcome};
+use crate::store::folders::{self, LEFTOVERS};
+use crate::store::settings::Settings;
+use crate::store::spending::Spending;
+use crate::support::error::{Error, Result};
+use crate::support::files::{self, quoted};
+use crate::support::text::{count, or_dash};
 
 #[derive(clap::Args)]
 pub struct RunArgs {
@@ -53,7 +60,7 @@ pub(super) async fn run(context: &Context, args: RunArgs) -> Result<Status> {
     settings.target = args.target.or(settings.target);
     let start = stock::load(&args.start)?;
     if let Some(out) = &args.out {
-        if out.join(store::FILE).exists() {
+        if folders::is_run(out) {
             let hint = format!(
                 "continue it with `evolve resume {}`, or name another folder",
                 quoted(out)
@@ -63,17 +70,19 @@ pub(super) async fn run(context: &Context, args: RunArgs) -> Result<Status> {
                 out.display()
             )));
         }
-        files::require_vacant(out, LEFTOVERS)?;
+        files::require_empty(out, LEFTOVERS)?;
     }
-    let crew = hire(context, &settings, jobs, Spending::default()).await?;
+    let workers = context
+        .workers(&settings, jobs, Spending::default())
+        .await?;
     let folder = args.out.map_or_else(
         || files::new_numbered(Path::new("runs"), &default_name(case)),
         Ok,
     )?;
-    let created = Run::create(&folder, settings, &start, &crew).await;
+    let created = Run::create(&folder, settings, &start, &workers).await;
     // If nothing came of it, an empty folder would only be litter.
     let run = created.inspect_err(|_| drop(std::fs::remove_dir(&folder)))?;
-    evolve(context, run, &crew).await
+    evolve(context, run, &workers).await
 }
 
 pub(super) async fn resume(context: &Context, args: ResumeArgs) -> Result<Status> {
@@ -81,8 +90,10 @@ pub(super) async fn resume(context: &Context, args: ResumeArgs) -> Result<Status
     let Resolved { mut settings, jobs } =
         args.options.for_resumed(Settings::clone(&run.settings))?;
     settings.target = args.target.or(settings.target);
-    let crew = hire(context, &settings, jobs, run.history.spending()).await?;
-    evolve(context, run.amend(settings)?, &crew).await
+    let workers = context
+        .workers(&settings, jobs, run.history.spending())
+        .await?;
+    evolve(context, run.amend(settings)?, &workers).await
 }
 
 fn default_name(Case { m, n, s, t, .. }: Case) -> String {
@@ -93,24 +104,7 @@ fn default_name(Case { m, n, s, t, .. }: Case) -> String {
     }
 }
 
-/// Checks the keys and then the toolchain, so that neither can fail once work has begun.
-pub(super) async fn hire(
-    context: &Context,
-    settings: &Settings,
-    jobs: Option<usize>,
-    spent: Spending,
-) -> Result<Crew> {
-    let mutators = mutator::connect(settings, spent, &terminal::notifier())?;
-    options::announce(settings)?;
-    Ok(Crew::new(
-        context.workshop(jobs).await?,
-        mutators,
-        settings,
-        &terminal::notifier(),
-    ))
-}
-
-async fn evolve(context: &Context, mut run: Run, crew: &Crew) -> Result<Status> {
+async fn evolve(context: &Context, mut run: Run, workers: &Workers) -> Result<Status> {
     let bounds = Bounds::of(run.case());
     note(&format!(
         "{} is from {} to {}. Seed {}, {}, in {}",
@@ -118,19 +112,19 @@ async fn evolve(context: &Context, mut run: Run, crew: &Crew) -> Result<Status> 
         bounds.lower.value,
         bounds.upper.value,
         run.settings.seed,
-        count(crew.workshop.jobs as u64, "job"),
+        count(workers.evaluator.jobs as u64, "job"),
         run.folder.display()
     ));
-    let mut progress = Progress::start();
+    let mut progress = ProgressLine::start();
     show_state(&mut progress, &run);
-    let on_record = (crew.records.as_ref()).and_then(|records| records.claimed(run.case()));
-    let stint = Stint {
-        width: crew.width(&run.settings),
-        neighbours_improved: on_record > run.history.record(),
-        ..Stint::default()
+    let on_record = (workers.records.as_ref()).and_then(|records| records.claimed(run.case()));
+    let visit = Visit {
+        width: workers.width(&run.settings),
+        neighbours_improved: on_record > run.history.best_ones(),
+        ..Visit::default()
     };
     let observe = |run: &Run, attempt: &Attempt| {
-        let (id, mutator) = (attempt.id(), &attempt.entry.ticket.mutator);
+        let (id, mutator) = (attempt.id(), &attempt.entry.choices.mutator);
         if run
             .history
             .best
@@ -139,19 +133,19 @@ async fn evolve(context: &Context, mut run: Run, crew: &Crew) -> Result<Status> 
         {
             progress.event(&format!(
                 "best {}: attempt {id}, by {mutator}",
-                terminal::or_dash(run.history.record())
+                or_dash(run.history.best_ones())
             ));
-        } else if mutator != mutator::BUILTIN && !terminal::is_live() {
+        } else if mutator != BUILTIN && !terminal::is_live() {
             progress.event(&format!(
                 "attempt {id}, by {mutator}: {}; spent {}",
                 attempt.entry.result(),
                 run.history.spending()
             ));
         }
-        warn_if_fruitless(run, attempt);
+        warn_if_none_valid(run, attempt);
         show_state(&mut progress, run);
     };
-    let ended = run.evolve(crew, stint, observe).await;
+    let ended = report::evolve_with_report(&mut run, workers, visit, observe).await;
     drop(progress);
     let end = ended.inspect_err(|_| {
         note(&format!(
@@ -162,7 +156,7 @@ async fn evolve(context: &Context, mut run: Run, crew: &Crew) -> Result<Status> 
 
     let best = run.best()?;
     match context.json {
-        true => terminal::print_json(&Summary::of(&run, best.as_ref(), &end))?,
+        true => terminal::print_json(&RunJson::of(&run, best.as_ref(), &end))?,
         false => terminal::print(&describe(&run, best.as_ref(), end.stop))?,
     };
     if let Some(reason) = &end.reason {
@@ -178,9 +172,9 @@ async fn evolve(context: &Context, mut run: Run, crew: &Crew) -> Result<Status> 
 }
 
 /// Once, when a mutator has made enough attempts to tell that money is being wasted.
-fn warn_if_fruitless(run: &Run, attempt: &Attempt) {
+fn warn_if_none_valid(run: &Run, attempt: &Attempt) {
     const ENOUGH: u64 = 10;
-    let name = &attempt.entry.ticket.mutator;
+    let name = &attempt.entry.choices.mutator;
     let tallies = || (run.history.tallies.iter()).filter(|((mutator, _), _)| mutator == name);
     if tallies().map(|(_, tally)| tally.attempts()).sum::<u64>() == ENOUGH
         && tallies().all(|(_, tally)| !tally.outcomes.contains_key(&Outcome::Valid))
@@ -193,12 +187,12 @@ fn warn_if_fruitless(run: &Run, attempt: &Attempt) {
     }
 }
 
-fn show_state(progress: &mut Progress, run: &Run) {
+fn show_state(progress: &mut ProgressLine, run: &Run) {
     let (history, settings) = (&run.history, &run.settings);
     let goal = settings
         .target
         .unwrap_or(Bounds::of(run.case()).upper.value);
-    let record = history.record().unwrap_or(0);
+    let record = history.best_ones().unwrap_or(0);
     let phase = settings.schedule.phase_of(history.iterations);
     let mut state = format!(
         "best {record}/{goal} · iteration {} · phase {phase}",

@@ -5,13 +5,15 @@ use std::path::Path;
 use evolve_runner::Case;
 use serde::Serialize;
 
-use super::terminal::{self, count};
-use crate::attempt::{Attempt, Id, Outcome};
-use crate::bounds::{Bounds, Standing};
-use crate::files::quoted;
-use crate::history::{History, Spending};
-use crate::mutator;
-use crate::run::{End, Run, Stop};
+use super::terminal;
+use crate::problem::bounds::{Bounds, Standing};
+use crate::run::state::Run;
+use crate::run::stop::{End, Stop};
+use crate::store::attempt::{Attempt, Id, Outcome, SEED};
+use crate::store::history::History;
+use crate::store::spending::Spending;
+use crate::support::files::quoted;
+use crate::support::text::count;
 
 pub(super) fn why(stop: Stop) -> &'static str {
     match stop {
@@ -69,7 +71,7 @@ fn accounts(history: &History) -> String {
     let tallies = history
         .tallies
         .iter()
-        .filter(|((mutator, _), _)| mutator != mutator::SEED);
+        .filter(|((mutator, _), _)| mutator != SEED);
     let rows = tallies.map(|((mutator, phase), tally)| {
         let valid = tally.outcomes.get(&Outcome::Valid).copied().unwrap_or(0);
         let Spending {
@@ -123,7 +125,7 @@ pub(super) fn total(spending: Spending) -> String {
 }
 
 #[derive(Serialize)]
-pub(super) struct Summary<'a> {
+pub(super) struct RunJson<'a> {
     run: &'a Path,
     case: Case,
     seed: u64,
@@ -146,20 +148,20 @@ struct Best<'a> {
     imported: bool,
 }
 
-impl<'a> Summary<'a> {
-    pub fn of(run: &'a Run, best: Option<&'a Attempt>, end: &'a End) -> Summary<'a> {
+impl<'a> RunJson<'a> {
+    pub fn of(run: &'a Run, best: Option<&'a Attempt>, end: &'a End) -> RunJson<'a> {
         let best = best.and_then(|best| {
             let matrix = best.matrix()?;
             Some(Best {
                 id: best.id(),
                 ones: matrix.ones(),
                 matrix: matrix.row_strings(),
-                mutator: &best.entry.ticket.mutator,
+                mutator: &best.entry.choices.mutator,
                 standing: Bounds::of(run.case()).standing(matrix.ones()),
                 imported: best.entry.imported,
             })
         });
-        Summary {
+        RunJson {
             run: &run.folder,
             case: run.case(),
             seed: run.settings.seed,

@@ -6,18 +6,24 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::cases::{Size, Sizes};
-use super::cluster::{self, ClusterArgs};
+use super::context::Context;
 use super::options::{Options, Resolved};
-use super::progress::Progress;
+use super::slurm::SlurmArgs;
+use super::status::Status;
 use super::terminal::{self, note};
-use super::{Context, Status, run, summary, table};
-use crate::error::{Io, Result};
-use crate::files::quoted;
-use crate::report::Reporter;
-use crate::run::{End, Stop};
-use crate::settings::Settings;
-use crate::sweep::table::Row;
-use crate::sweep::{self, Agenda, Goal, Plan};
+use super::{summary, sweep_progress};
+use crate::publish::report::Reporter;
+use crate::publish::table::{self, TableFormat};
+use crate::run::stop::{End, Stop};
+use crate::store::folders::RECORDS;
+use crate::store::settings::{Settings, config};
+use crate::support::error::{Io, Result};
+use crate::support::files::quoted;
+use crate::support::text::count;
+use crate::sweep::manifest;
+use crate::sweep::plan::{Goal, Plan};
+use crate::sweep::queue::{CellQueue, SweepState};
+use crate::sweep::results::{self, Row};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(300);
 
@@ -41,11 +47,11 @@ pub struct SweepArgs {
     #[command(flatten)]
     options: Options,
     #[command(flatten)]
-    cluster: ClusterArgs,
+    slurm: SlurmArgs,
 }
 
 #[derive(Serialize)]
-struct Summary<'a> {
+struct SweepJson<'a> {
     sweep: &'a Path,
     iterations: u64,
     cost_usd: Option<f64>,
@@ -66,8 +72,8 @@ pub(super) async fn sweep(context: &Context, args: SweepArgs) -> Result<Status> 
     settings.time.get_or_insert(DEFAULT_TIME);
     settings
         .records
-        .get_or_insert(std::path::absolute(folder.join(sweep::RECORDS)).reading(folder)?);
-    crate::settings::config::validate(&settings)?;
+        .get_or_insert(std::path::absolute(folder.join(RECORDS)).reading(folder)?);
+    config::validate(&settings)?;
     let plan = Plan {
         cases,
         margin: args.margin.into(),
@@ -75,18 +81,20 @@ pub(super) async fn sweep(context: &Context, args: SweepArgs) -> Result<Status> 
         settings,
     };
 
-    let _lock = sweep::claim(folder, &plan.cases)?;
+    let _lock = manifest::claim(folder, &plan.cases)?;
     let mut reporter = Reporter::new(folder);
-    let end = match args.cluster.is_requested() {
-        true => cluster::sweep(context, folder, &plan, &args.cluster, jobs, &mut reporter).await?,
+    let end = match args.slurm.is_requested() {
+        true => {
+            super::slurm::sweep(context, folder, &plan, &args.slurm, jobs, &mut reporter).await?
+        }
         false => {
-            cluster::refuse_if_going(folder).await?;
+            super::slurm::refuse_if_going(folder).await?;
             Some(
-                work(
+                sweep_progress::work(
                     context,
                     folder,
                     &plan,
-                    Agenda::whole(folder, &plan)?,
+                    CellQueue::whole(folder, &plan)?,
                     jobs,
                     || reporter.refresh(),
                 )
@@ -101,64 +109,15 @@ pub(super) async fn sweep(context: &Context, args: SweepArgs) -> Result<Status> 
     reporter.finish().map(|()| status)
 }
 
-/// Works through an agenda in this process.
-pub(super) async fn work(
-    context: &Context,
-    folder: &Path,
-    plan: &Plan,
-    agenda: Agenda,
-    jobs: Option<usize>,
-    mut after_visit: impl FnMut(),
-) -> Result<End> {
-    let crew = run::hire(context, &plan.settings, jobs, agenda.progress().spending).await?;
-    note(&format!(
-        "Sweeping {} for up to {}. Seed {}, {}, in {}",
-        terminal::count(agenda.progress().cells as u64, "case"),
-        humantime::format_duration(plan.settings.time.unwrap_or_default()),
-        plan.settings.seed,
-        terminal::count(crew.workshop.jobs as u64, "job"),
-        folder.display()
-    ));
-    let mut progress = Progress::start();
-    let ended = sweep::run(folder, plan, agenda, &crew, |state| {
-        show_state(&mut progress, state, &plan.settings, "");
-        after_visit();
-    })
-    .await;
-    ended.inspect_err(|_| note("What was recorded is safe. Run the same command again to go on."))
-}
-
-pub(super) fn show_state(
-    progress: &mut Progress,
-    state: sweep::Progress,
-    settings: &Settings,
-    suffix: &str,
-) {
-    let sweep::Progress {
-        cells,
-        at_published,
-        above_published,
-        iterations,
-        spending,
-    } = state;
-    let mut text = format!(
-        "{at_published}/{cells} reach published · {above_published} above · {iterations} iterations"
-    );
-    if settings.uses_models() {
-        text += &format!(" · {spending} of ${:.2}", settings.budget());
-    }
-    progress.update(at_published, cells, &(text + suffix));
-}
-
 fn conclude(context: &Context, folder: &Path, plan: &Plan, end: &End) -> Result<Status> {
-    let rows = sweep::table::read(folder, &plan.cases)?;
-    let sweep::Progress {
+    let rows = results::read(folder, &plan.cases)?;
+    let SweepState {
         iterations,
         spending,
         ..
-    } = Agenda::whole(folder, plan)?.progress();
+    } = CellQueue::whole(folder, plan)?.progress();
     if context.json {
-        terminal::print_json(&Summary {
+        terminal::print_json(&SweepJson {
             sweep: folder,
             iterations,
             cost_usd: spending.cost_usd(),
@@ -174,12 +133,12 @@ fn conclude(context: &Context, folder: &Path, plan: &Plan, end: &End) -> Result<
         };
         terminal::print(&format!(
             "\n{}\nStopped after {}: {}.\n{spent}\nIn {}: report.html, cells/, records/\nNext:\n  evolve table {} --format latex\n  evolve show {}",
-            table::text(&rows),
-            terminal::count(iterations, "iteration"),
+            table::render(&rows, TableFormat::Text),
+            count(iterations, "iteration"),
             summary::why(end.stop),
             folder.display(),
             quoted(folder),
-            quoted(sweep::cell_folder(folder, plan.cases[0])),
+            quoted(manifest::cell_folder(folder, plan.cases[0])),
         ))?;
     }
 

@@ -1,17 +1,16 @@
-//! `evolve table`: a sweep laid out like the paper's Figure 2.
+//! `evolve table`.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use evolve_runner::Case;
 use serde::Serialize;
 
-use super::terminal::{self, or_dash};
-use super::{Context, Status};
-use crate::bounds::{AS_OF, Standing};
-use crate::error::Result;
-use crate::matrix_file;
-use crate::sweep::{self, table::Row};
+use super::context::Context;
+use super::status::Status;
+use super::terminal;
+use crate::publish::table::{self, TableFormat};
+use crate::support::error::Result;
+use crate::sweep::manifest;
+use crate::sweep::results::{self, Row};
 
 #[derive(clap::Args)]
 pub struct TableArgs {
@@ -20,281 +19,24 @@ pub struct TableArgs {
     sweep: PathBuf,
     /// How to print it
     #[arg(long, default_value = "text")]
-    format: Format,
+    format: TableFormat,
     /// Only our own finds above the published value, and only one of each transposed pair
     #[arg(long)]
     new: bool,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    Text,
-    Md,
-    Csv,
-    Latex,
-    /// Each matrix under its claim, as `evolve verify` reads them
-    Matrices,
-    /// The same, packed in base64
-    Kyoto,
-}
-
 #[derive(Serialize)]
-struct Table<'a> {
+struct TableJson<'a> {
     cells: &'a [Row],
 }
 
 pub(super) fn table(context: &Context, args: TableArgs) -> Result<Status> {
-    let mut rows = sweep::table::read(&args.sweep, &sweep::cases_in(&args.sweep)?)?;
+    let mut rows = results::read(&args.sweep, &manifest::cases_in(&args.sweep)?)?;
     if args.new {
-        let all: BTreeSet<_> = rows.iter().map(|row| row.case).collect();
-        rows.retain(|row| {
-            row.is_new() && !(row.transposed && all.contains(&row.case.transposed()))
-        });
+        results::keep_new(&mut rows);
     }
     if context.json {
-        return terminal::print_json(&Table { cells: &rows });
+        return terminal::print_json(&TableJson { cells: &rows });
     }
-    terminal::print(&match args.format {
-        Format::Text => text(&rows),
-        Format::Md => markdown(&rows),
-        Format::Csv => csv(&rows),
-        Format::Latex => latex(&rows),
-        Format::Kyoto => rows.iter().filter_map(packed_claim).collect(),
-        Format::Matrices => rows.iter().filter_map(claim).collect::<Vec<_>>().join("\n"),
-    })
-}
-
-/// Rows by m and then n, and every n that occurs.
-struct Grid<'a> {
-    lines: BTreeMap<usize, BTreeMap<usize, &'a Row>>,
-    columns: Vec<usize>,
-}
-
-impl<'a> Grid<'a> {
-    fn of(rows: &'a [Row]) -> Grid<'a> {
-        let mut lines = BTreeMap::<_, BTreeMap<_, _>>::new();
-        for row in rows {
-            lines.entry(row.case.m).or_default().insert(row.case.n, row);
-        }
-        let columns: BTreeSet<usize> = rows.iter().map(|row| row.case.n).collect();
-        Grid {
-            lines,
-            columns: columns.into_iter().collect(),
-        }
-    }
-
-    /// The heading, and then each m, as cells that `show` fills.
-    fn cells(&self, corner: &str, show: impl Fn(&Row) -> String) -> Vec<Vec<String>> {
-        let heading = [corner.to_owned()]
-            .into_iter()
-            .chain(self.columns.iter().map(usize::to_string));
-        let line = |(m, line): (&usize, &BTreeMap<usize, &Row>)| {
-            let cells = self
-                .columns
-                .iter()
-                .map(|n| line.get(n).map_or(String::new(), |row| show(row)));
-            [m.to_string()].into_iter().chain(cells).collect()
-        };
-        [heading.collect()]
-            .into_iter()
-            .chain(self.lines.iter().map(line))
-            .collect()
-    }
-}
-
-fn mark(row: &Row) -> &'static str {
-    match row.standing {
-        Some(Standing::Contradicts) => "!",
-        _ if row.imported => "i",
-        Some(Standing::Above) if row.ones == Some(row.upper) => "+*",
-        Some(Standing::Above) => "+",
-        Some(Standing::Tight) => "*",
-        Some(Standing::Below) => "<",
-        _ => "",
-    }
-}
-
-fn legend(rows: &[Row]) -> String {
-    let meanings = [
-        ('*', "tight: it meets the upper bound".to_owned()),
-        (
-            '+',
-            format!("above every published value in our table, as of {AS_OF}"),
-        ),
-        ('<', "below the published value".to_owned()),
-        (
-            'i',
-            "built on an imported matrix, and not our find".to_owned(),
-        ),
-        (
-            '!',
-            "above a published upper bound: one of the two is wrong".to_owned(),
-        ),
-    ];
-    let used = |sign: char| rows.iter().filter(|row| mark(row).contains(sign)).count() as u64;
-    let lines = meanings.iter().filter(|(sign, _)| used(*sign) > 0);
-    let mut text: String = lines
-        .map(|(sign, meaning)| {
-            format!(
-                "{sign} {meaning} ({})\n",
-                terminal::count(used(*sign), "cell")
-            )
-        })
-        .collect();
-    let reached = rows
-        .iter()
-        .filter(|row| row.ones >= Some(row.published_lower))
-        .count();
-    text += &format!(
-        "{reached} of {} reach the published value.\n",
-        terminal::count(rows.len() as u64, "cell")
-    );
-    let authors: BTreeSet<String> = rows
-        .iter()
-        .filter_map(|row| Some(row.best.as_ref()?.entry.author()))
-        .collect();
-    if !authors.is_empty() {
-        text += &format!("Blocks by {}.\n", Vec::from_iter(authors).join(", "));
-    }
-    text
-}
-
-pub(super) fn text(rows: &[Row]) -> String {
-    let Some(first) = rows.first() else {
-        return "No cells.".to_owned();
-    };
-    let grid = Grid::of(rows);
-    let layers = [
-        (
-            "ours",
-            grid.cells("m\\n", |row| {
-                format!("{:>4}{:2}", or_dash(row.ones), mark(row))
-            }),
-        ),
-        (
-            "published",
-            grid.cells("", |row| format!("{:>4}", row.published_lower)),
-        ),
-        ("upper", grid.cells("", |row| format!("{:>4}", row.upper))),
-    ];
-    let line = |first: &str, name: &str, cells: &[String]| {
-        let cells: String = cells
-            .iter()
-            .map(|cell| format!("{:6}", format!("{cell:>4}")))
-            .collect();
-        format!("{first:>3} {name:10}{}\n", cells.trim_end())
-    };
-    let mut text = format!(
-        "Z(m,n,{},{})\n{}",
-        first.case.s,
-        first.case.t,
-        line("m\\n", "", &layers[0].1[0][1..])
-    );
-    for k in 1..=grid.lines.len() {
-        for (name, cells) in &layers {
-            text += &line(
-                if *name == "ours" { &cells[k][0] } else { "" },
-                name,
-                &cells[k][1..],
-            );
-        }
-    }
-    text + "\n" + &legend(rows)
-}
-
-fn markdown(rows: &[Row]) -> String {
-    let escaped = |text: &str| {
-        text.replace('*', "\\*")
-            .replace('+', "\\+")
-            .replace('<', "&lt;")
-    };
-    let show = |row: &Row| {
-        format!(
-            "**{}**{} ({}–{})",
-            or_dash(row.ones),
-            escaped(mark(row)),
-            row.published_lower,
-            row.upper
-        )
-    };
-    let mut lines = Grid::of(rows).cells("m \\ n", show);
-    lines.insert(1, vec!["---:".to_owned(); lines[0].len()]);
-    let table: String = lines
-        .iter()
-        .map(|cells| format!("| {} |\n", cells.join(" | ")))
-        .collect();
-    format!(
-        "{table}\nOurs (published lower bound–upper bound).  \n{}",
-        escaped(&legend(rows)).replace('\n', "  \n")
-    )
-}
-
-fn latex(rows: &[Row]) -> String {
-    let show = |row: &Row| {
-        let ours = format!("$\\mathbf{{{}}}^{{{}}}$", or_dash(row.ones), mark(row));
-        format!(
-            "\\shortstack{{{ours}\\\\ \\scriptsize {}--{}}}",
-            row.published_lower, row.upper
-        )
-    };
-    let lines = Grid::of(rows).cells("$m \\backslash n$", show);
-    let body: String = lines
-        .iter()
-        .map(|cells| format!("{} \\\\ \\hline\n", cells.join(" & ")))
-        .collect();
-    let comments: String = legend(rows)
-        .lines()
-        .map(|line| format!("% {line}\n"))
-        .collect();
-    format!(
-        "% Ours, over the published lower bound and the upper bound.\n{comments}\\begin{{tabular}}{{r|{}}}\n{body}\\end{{tabular}}",
-        "c".repeat(lines[0].len() - 1)
-    )
-}
-
-/// Numbers only, so that nothing in it can be taken for a spreadsheet's formula.
-fn csv(rows: &[Row]) -> String {
-    let line = |row: &Row| {
-        let (case, ones) = (
-            row.case,
-            row.ones.map_or(String::new(), |ones| ones.to_string()),
-        );
-        let [tight, new, imported] =
-            [row.ones == Some(row.upper), row.is_new(), row.imported].map(u8::from);
-        format!(
-            "{},{},{},{},{ones},{},{},{tight},{new},{imported}\n",
-            case.m, case.n, case.s, case.t, row.published_lower, row.upper
-        )
-    };
-    "m,n,s,t,ones,published_lower,upper,tight,above_published,imported\n".to_owned()
-        + &rows.iter().map(line).collect::<String>()
-}
-
-fn claim(row: &Row) -> Option<String> {
-    Some(format!(
-        "# {} >= {} {}\n{}",
-        row.case,
-        row.ones?,
-        remark(row),
-        row.matrix()?
-    ))
-}
-
-fn packed_claim(row: &Row) -> Option<String> {
-    let Case { m, n, s, t, .. } = row.case;
-    let packed = matrix_file::kyoto::pack(&row.matrix()?);
-    Some(format!(
-        "z({s},{t},{m},{n}) >= {} {}\n{packed}\n",
-        row.ones?,
-        remark(row)
-    ))
-}
-
-fn remark(row: &Row) -> String {
-    let origin = if row.imported {
-        "; built on an import"
-    } else {
-        ""
-    };
-    format!("(published: {}{origin})", row.published_lower)
+    terminal::print(&table::render(&rows, args.format))
 }

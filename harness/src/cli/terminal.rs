@@ -10,9 +10,9 @@ use evolve_runner::Matrix;
 use indicatif::MultiProgress;
 use serde::Serialize;
 
-use super::Status;
-use crate::error::{Error, Io, Result};
-use crate::workshop::Notifier;
+use super::status::Status;
+use crate::support::error::{Error, Io, Result};
+use crate::support::tasks::Notifier;
 
 /// The live display, which other lines must step around.
 pub static DISPLAY: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
@@ -71,7 +71,7 @@ pub fn notifier() -> Notifier {
     Arc::new(note)
 }
 
-pub(super) fn complain(error: &Error) -> Status {
+pub(super) fn report_error(error: &Error) -> Status {
     note(&format!("error: {error}"));
     error.into()
 }
@@ -122,21 +122,4 @@ pub fn columns(headings: &[&str], rows: &[Vec<String>]) -> String {
         format!("{}\n", cells.collect::<Vec<_>>().join("  ").trim_end())
     };
     all().map(line).collect()
-}
-
-/// `1 call`, `2 calls`.
-pub fn count(number: u64, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-pub fn or_dash(value: Option<impl ToString>) -> String {
-    value.map_or("-".to_owned(), |value| value.to_string())
-}
-
-pub fn spaced(numbers: &[usize]) -> String {
-    numbers
-        .iter()
-        .map(usize::to_string)
-        .collect::<Vec<_>>()
-        .join(" ")
 }

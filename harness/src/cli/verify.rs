@@ -1,20 +1,21 @@
-//! `evolve verify`, `import` and `bounds`: other people's matrices and figures.
+//! `evolve verify`.
 
 use std::path::{Path, PathBuf};
 
 use evolve_runner::{Case, Matrix};
 use serde::Serialize;
 
-use super::cases::{CaseArgs, Size};
-use super::terminal::{self, count, spaced};
-use super::{Context, Status};
-use crate::bounds::{AS_OF, Bound, Bounds, Standing};
-use crate::error::{Error, Result};
-use crate::matrix_file::{self, Reading};
-use crate::records::{Origin, Record, Records};
-use crate::reward::{self, Violation};
-use crate::run::{BEST_MATRIX, BEST_TRANSPOSED};
-use crate::store::Store;
+use super::cases::Size;
+use super::context::Context;
+use super::status::Status;
+use super::terminal;
+use crate::problem::bounds::{Bounds, Standing};
+use crate::problem::check::{self, Violation};
+use crate::problem::matrix_file::{self, Reading};
+use crate::store::database::Store;
+use crate::store::folders::{BEST_MATRIX, BEST_TRANSPOSED};
+use crate::support::error::{Error, Result};
+use crate::support::text::{count, spaced};
 
 #[derive(clap::Args)]
 pub struct VerifyArgs {
@@ -26,22 +27,13 @@ pub struct VerifyArgs {
     forbid: Option<Size>,
 }
 
-#[derive(clap::Args)]
-pub struct ImportArgs {
-    #[command(flatten)]
-    matrices: VerifyArgs,
-    /// The records folder, or a sweep's folder
-    #[arg(long, value_name = "DIR")]
-    records: PathBuf,
-}
-
 #[derive(Serialize)]
-struct Check<'a> {
-    file: &'a Path,
+pub(super) struct Check<'a> {
+    pub file: &'a Path,
     #[serde(flatten)]
-    case: Case,
+    pub case: Case,
     ones: usize,
-    valid: bool,
+    pub valid: bool,
     violations: u64,
     /// One of them, with rows and columns counted from 0.
     violation: Option<Violation>,
@@ -52,7 +44,7 @@ struct Check<'a> {
     standing: Option<Standing>,
     notes: Vec<String>,
     #[serde(serialize_with = "as_rows")]
-    matrix: Matrix,
+    pub matrix: Matrix,
 }
 
 fn as_rows<S: serde::Serializer>(matrix: &Matrix, serializer: S) -> Result<S::Ok, S::Error> {
@@ -68,7 +60,7 @@ impl<'a> Check<'a> {
         let case = Size(matrix.m(), matrix.n()).forbidding(forbid.or(stated).unwrap_or(Size(3, 3)));
         let case = case.map_err(|error| Error::Input(format!("{}: {error}", file.display())))?;
         let (bounds, ones) = (Bounds::of(case), matrix.ones());
-        let violations = reward::violations(&matrix, case.s, case.t);
+        let violations = check::violations(&matrix, case.s, case.t);
         match (forbid, stated) {
             (None, None) if violations > 0 => {
                 notes.push("3×3 is only the default; name another with --forbid".to_owned());
@@ -87,7 +79,7 @@ impl<'a> Check<'a> {
             ones,
             valid: violations == 0,
             violations,
-            violation: reward::first_violation(&matrix, case.s, case.t),
+            violation: check::first_violation(&matrix, case.s, case.t),
             row_degrees: matrix.row_degrees(),
             column_degrees: matrix.col_degrees(),
             published_lower: bounds.lower.value,
@@ -119,7 +111,11 @@ impl<'a> Check<'a> {
             spaced(&self.row_degrees),
             spaced(&self.column_degrees)
         );
-        text.extend(self.notes.iter().map(|note| format!("  Note: {note}.\n")));
+        text.extend(
+            self.notes
+                .iter()
+                .map(|note| format!("  CallMessage: {note}.\n")),
+        );
         text
     }
 }
@@ -134,7 +130,7 @@ fn forbidden_by_run(file: &Path) -> Option<(usize, usize)> {
 }
 
 /// Prints the check of every matrix, and hands each to `then`. One bad file does not stop the rest.
-fn check_all(
+pub(super) fn check_all(
     context: &Context,
     args: &VerifyArgs,
     mut then: impl FnMut(Check) -> Result<()>,
@@ -151,7 +147,7 @@ fn check_all(
                 .collect::<Result<Vec<_>>>()
         });
         for check in checks
-            .map_err(|error| worst = worst.max(terminal::complain(&error)))
+            .map_err(|error| worst = worst.max(terminal::report_error(&error)))
             .unwrap_or_default()
         {
             if context.json {
@@ -172,111 +168,4 @@ fn check_all(
 
 pub(super) fn verify(context: &Context, args: VerifyArgs) -> Result<Status> {
     check_all(context, &args, |_| Ok(()))
-}
-
-pub(super) fn import(context: &Context, args: ImportArgs) -> Result<Status> {
-    let records = Records::new(&args.records, terminal::notifier());
-    check_all(context, &args.matrices, |check| {
-        let record = Record {
-            matrix: check.matrix,
-            origin: Origin::Imported,
-        };
-        let credit = format!("from {}", check.file.display());
-        let kept = if check.valid {
-            records.offer(check.case, &record, &credit)?
-        } else {
-            None
-        };
-        terminal::note(&kept.map_or("  Not imported.".to_owned(), |path| {
-            format!("  Imported as {}", path.display())
-        }));
-        Ok(())
-    })
-}
-
-#[derive(Serialize)]
-struct Known {
-    #[serde(flatten)]
-    case: Case,
-    lower: usize,
-    upper: usize,
-    lower_source: &'static str,
-    upper_source: &'static str,
-    lower_provenance: Provenance,
-    upper_provenance: Provenance,
-    /// Whether the bundled table has a row for this very case.
-    listed: bool,
-    as_of: &'static str,
-}
-
-#[derive(Serialize)]
-struct Provenance {
-    citation: &'static str,
-    status: &'static str,
-    peer_reviewed: bool,
-    carried_from: Option<(usize, usize)>,
-}
-
-impl From<Bound> for Provenance {
-    fn from(
-        Bound {
-            source,
-            carried_from,
-            ..
-        }: Bound,
-    ) -> Provenance {
-        Provenance {
-            citation: &source.citation,
-            status: &source.status,
-            peer_reviewed: source.is_peer_reviewed(),
-            carried_from,
-        }
-    }
-}
-
-pub(super) fn bounds(context: &Context, args: CaseArgs) -> Result<Status> {
-    let case = args.case()?;
-    let Bounds {
-        lower,
-        upper,
-        listed,
-    } = Bounds::of(case);
-    if context.json {
-        return terminal::print_json(&Known {
-            case,
-            lower: lower.value,
-            upper: upper.value,
-            lower_source: &lower.source.key,
-            upper_source: &upper.source.key,
-            lower_provenance: lower.into(),
-            upper_provenance: upper.into(),
-            listed,
-            as_of: AS_OF,
-        });
-    }
-    let headline = match lower.value == upper.value {
-        true => format!("{case} = {}", lower.value),
-        false => format!("{} ≤ {case} ≤ {}", lower.value, upper.value),
-    };
-    let side = |name, bound: Bound| {
-        let caution = if ["peer-reviewed", "elementary"].contains(&&*bound.source.status) {
-            ""
-        } else {
-            " (not peer-reviewed)"
-        };
-        format!(
-            "{name} {}: {bound}{caution}\n  {}\n",
-            bound.value, bound.source.citation
-        )
-    };
-    let scope = match listed {
-        _ if lower.value == upper.value => "",
-        true => " They leave out evolve's own finds, which are in its docs/new-bounds.md.",
-        false => " The table does not list this case, so better bounds may be in print.",
-    };
-    terminal::print(&format!(
-        "{headline}\n\n{}{}\nFigures as of {AS_OF}.{scope}",
-        side("Lower", lower),
-        side("Upper", upper)
-    ))
 }

@@ -8,132 +8,133 @@ use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep_until};
 
-use super::folder::{Ballast, CHECKPOINT_INTERVAL};
-use super::iteration::PaidReply;
-use super::{Crew, End, Iteration, Loan, Run, Stop};
-use crate::attempt::{Attempt, Id};
-use crate::bounds::Bounds;
-use crate::error::{Error, Result, joined};
-use crate::llm::{Event, Journal, Note};
-use crate::mutator::{Halt, Mutator, Neighbours};
-use crate::report::Reporter;
-use crate::settings::Ending;
+use super::brief;
+use super::folder::DiskReserve;
+use super::iteration::{BorrowedBlock, Iteration, PaidReply};
+use super::state::Run;
+use super::stop::{End, Stop};
+use super::workers::Workers;
+use crate::mutate::call_log::{CallEvent, CallLog, CallMessage};
+use crate::mutate::mutator::{Halt, Mutator, Neighbours};
+use crate::problem::bounds::Bounds;
+use crate::store::attempt::{Attempt, Id};
+use crate::store::settings::Ending;
+use crate::support::error::{Error, Result};
+use crate::support::tasks::joined;
 
 /// After a failure, how long to wait for the replies that are already paid for.
 const GRACE: Duration = Duration::from_secs(60);
 const FOREVER: Duration = Duration::from_secs(20 * 365 * 86_400);
 
-/// One sitting of a run. A plain run has one; a sweep gives each cell many short ones.
+/// An unbroken spell of work on a run. A plain run has one; a sweep gives each cell many short ones.
 #[derive(Default)]
-pub(crate) struct Stint {
+pub(crate) struct Visit {
     /// Iterations in flight at once.
     pub width: usize,
     /// In a sweep: the iterations to make, and when the whole sweep ends.
-    pub visit: Option<(u64, Instant)>,
+    pub limit: Option<(u64, Instant)>,
     /// A block to try first.
-    pub loan: Option<Loan>,
+    pub borrowed_block: Option<BorrowedBlock>,
     pub neighbours_improved: bool,
 }
 
-/// The iterations in flight, and the state of the sitting around them.
-struct Sitting<'a> {
-    crew: &'a Crew,
-    stint: Stint,
+/// The iterations in flight, and what decides whether to launch more.
+struct InFlight<'a> {
+    workers: &'a Workers,
+    visit: Visit,
     tasks: JoinSet<(Id, Result<Attempt, Halt>)>,
     launched: BTreeSet<Id>,
     launches: u64,
-    notes: mpsc::UnboundedSender<Note>,
-    /// When the sitting began, and the run's age in milliseconds then.
+    messages: mpsc::UnboundedSender<CallMessage>,
+    /// When the visit began, and the run's age in milliseconds then.
     epoch: (Instant, u64),
     deadline: Instant,
     /// Tells mutators when to stop making calls.
     closing: watch::Sender<Instant>,
     /// Once set, nothing more is launched.
     halt: Option<Halt>,
-    ballast: Ballast,
-    reporter: Option<Reporter>,
+    reserve: DiskReserve,
 }
 
 impl Run {
     /// Evolves until something says stop. `observe` sees the run after each attempt.
     pub async fn evolve(
         &mut self,
-        crew: &Crew,
-        stint: Stint,
+        workers: &Workers,
+        visit: Visit,
         mut observe: impl FnMut(&Run, &Attempt),
     ) -> Result<End> {
-        let (notes, mut inbox) = mpsc::unbounded_channel();
-        let mut sitting = Sitting::begin(self, crew, stint, notes)?;
+        let (messages, mut inbox) = mpsc::unbounded_channel();
+        let mut in_flight = InFlight::begin(self, workers, visit, messages)?;
         let stop = loop {
             if let Some(stop) = self.goal_met() {
                 break stop;
             }
-            while let Some(id) = sitting.next_iteration(self) {
-                sitting.launch(self, id)?;
+            while let Some(id) = in_flight.next_iteration(self) {
+                in_flight.launch(self, id)?;
             }
-            if sitting.tasks.is_empty() {
-                break sitting.limit_met(self);
+            if in_flight.tasks.is_empty() {
+                break in_flight.limit_met(self);
             }
             tokio::select! {
                 biased;
-                Some(note) = inbox.recv() => sitting.store_call(self, note),
-                () = crew.workshop.interrupt.cancelled() => break Stop::Interrupted,
-                () = sleep_until(sitting.deadline) => break Stop::Time,
-                Some(done) = sitting.tasks.join_next() => {
-                    if let Some(attempt) = sitting.land(self, joined(done)) {
+                Some(message) = inbox.recv() => in_flight.store_call(self, message),
+                () = workers.evaluator.interrupt.cancelled() => break Stop::Interrupted,
+                () = sleep_until(in_flight.deadline) => break Stop::Time,
+                Some(done) = in_flight.tasks.join_next() => {
+                    if let Some(attempt) = in_flight.take_in(self, joined(done)) {
                         observe(self, &attempt);
                     }
                 }
             }
         };
-        sitting.tasks.shutdown().await;
-        while let Ok(note) = inbox.try_recv() {
-            sitting.store_call(self, note);
+        in_flight.tasks.shutdown().await;
+        while let Ok(message) = inbox.try_recv() {
+            in_flight.store_call(self, message);
         }
-        sitting.end(stop)
+        in_flight.end(stop)
     }
 
     fn goal_met(&self) -> Option<Stop> {
-        let record = self.history.record()?;
-        if record >= Bounds::of(self.case()).upper.value {
+        let best = self.history.best_ones()?;
+        if best >= Bounds::of(self.case()).upper.value {
             return Some(Stop::UpperBound);
         }
         self.settings
             .target
-            .filter(|&target| record >= target)
+            .filter(|&target| best >= target)
             .map(|_| Stop::Target)
     }
 }
 
-impl<'a> Sitting<'a> {
+impl<'a> InFlight<'a> {
     fn begin(
         run: &Run,
-        crew: &'a Crew,
-        stint: Stint,
-        notes: mpsc::UnboundedSender<Note>,
-    ) -> Result<Sitting<'a>> {
+        workers: &'a Workers,
+        visit: Visit,
+        messages: mpsc::UnboundedSender<CallMessage>,
+    ) -> Result<InFlight<'a>> {
         let (now, age_ms) = (Instant::now(), run.history.elapsed_ms);
         let time_left = run
             .settings
             .time
             .unwrap_or(FOREVER)
             .saturating_sub(Duration::from_millis(age_ms));
-        run.store.add_kit(crew.workshop.runner.kit())?;
-        run.catch_up(crew)?;
-        let deadline = stint.visit.map_or(now + time_left, |(_, end)| end);
-        Ok(Sitting {
-            crew,
+        run.store.add_kit(workers.evaluator.runner.kit())?;
+        run.catch_up(workers)?;
+        let deadline = visit.limit.map_or(now + time_left, |(_, end)| end);
+        Ok(InFlight {
+            workers,
             tasks: JoinSet::new(),
             launched: BTreeSet::new(),
             launches: 0,
-            notes,
+            messages,
             epoch: (now, age_ms),
             deadline,
             closing: watch::Sender::new(deadline),
             halt: None,
-            ballast: Ballast::lay(run)?,
-            reporter: stint.visit.is_none().then(|| Reporter::new(&run.folder)),
-            stint,
+            reserve: DiskReserve::set_aside(run)?,
+            visit,
         })
     }
 
@@ -141,12 +142,12 @@ impl<'a> Sitting<'a> {
     fn next_iteration(&self, run: &Run) -> Option<Id> {
         let (settings, schedule) = (&run.settings, &run.settings.schedule);
         let visit_over = self
-            .stint
             .visit
+            .limit
             .is_some_and(|(count, _)| self.launches >= count);
         if self.halt.is_some()
             || visit_over
-            || self.tasks.len() >= self.stint.width
+            || self.tasks.len() >= self.visit.width
             || Instant::now() >= self.deadline
         {
             return None;
@@ -157,7 +158,7 @@ impl<'a> Sitting<'a> {
             .find(|id| !self.launched.contains(id))?;
         let phase = schedule.phase_of(id);
         let has_limit =
-            settings.iterations.is_some() || settings.time.is_some() || self.stint.visit.is_some();
+            settings.iterations.is_some() || settings.time.is_some() || self.visit.limit.is_some();
         let scheduled = match schedule.ending {
             _ if phase <= schedule.phases.len() => true,
             Ending::Stop => false,
@@ -173,7 +174,7 @@ impl<'a> Sitting<'a> {
             .settings
             .iterations
             .is_some_and(|limit| run.history.iterations >= limit);
-        match self.stint.visit {
+        match self.visit.limit {
             _ if made_all => Stop::Iterations,
             _ if Instant::now() >= self.deadline => Stop::Time,
             Some((count, _)) if self.launches >= count => Stop::Iterations,
@@ -182,29 +183,30 @@ impl<'a> Sitting<'a> {
     }
 
     fn launch(&mut self, run: &Run, id: Id) -> Result<()> {
-        let mut ticket = super::ticket(id, &run.settings, &run.history);
+        let mut choices = brief::choose(id, &run.settings, &run.history);
         let is_paid = run.history.unbuilt.contains_key(&id);
-        let improved = std::mem::take(&mut self.stint.neighbours_improved);
-        let mutator: Arc<dyn Mutator> = match self.stint.loan.take_if(|_| !is_paid && !improved) {
-            Some(loan) => {
-                ticket
-                    .mutator
-                    .clone_from(&loan.attempt.entry.ticket.mutator);
-                Arc::new(loan)
-            }
-            None => self
-                .crew
-                .mutators
-                .get(&ticket.mutator)
-                .cloned()
-                .unwrap_or(Arc::new(PaidReply)),
-        };
-        let journal = Journal::new(
-            self.notes.clone(),
+        let improved = std::mem::take(&mut self.visit.neighbours_improved);
+        let mutator: Arc<dyn Mutator> =
+            match self.visit.borrowed_block.take_if(|_| !is_paid && !improved) {
+                Some(borrowed_block) => {
+                    choices
+                        .mutator
+                        .clone_from(&borrowed_block.attempt.entry.choices.mutator);
+                    Arc::new(borrowed_block)
+                }
+                None => self
+                    .workers
+                    .mutators
+                    .get(&choices.mutator)
+                    .cloned()
+                    .unwrap_or(Arc::new(PaidReply)),
+            };
+        let call_log = CallLog::new(
+            self.messages.clone(),
             self.closing.subscribe(),
             run.store.calls(id)?,
         );
-        let mut brief = super::brief(ticket, &run.settings, &run.history, journal, |id| {
+        let mut brief = brief::gather(choices, &run.settings, &run.history, call_log, |id| {
             run.store.attempt(id)
         })?;
         if improved {
@@ -213,7 +215,7 @@ impl<'a> Sitting<'a> {
         let iteration = Iteration {
             brief,
             mutator,
-            crew: self.crew.clone(),
+            workers: self.workers.clone(),
             seen: run.seen.clone(),
             shows_import: run.history.imported,
         };
@@ -224,7 +226,7 @@ impl<'a> Sitting<'a> {
     }
 
     /// Takes in a finished iteration, and returns its attempt if that was recorded.
-    fn land(
+    fn take_in(
         &mut self,
         run: &mut Run,
         (id, result): (Id, Result<Attempt, Halt>),
@@ -239,35 +241,34 @@ impl<'a> Sitting<'a> {
 
     fn store_attempt(&mut self, run: &mut Run, attempt: &mut Attempt) -> Result<()> {
         attempt.entry.elapsed_ms = self.epoch.1 + self.epoch.0.elapsed().as_millis() as u64;
-        if run.record(attempt)? {
+        if run.append(attempt)? {
             run.write_best(attempt)?;
         }
-        run.share(attempt, self.crew)?;
-        if run.history.iterations.is_multiple_of(CHECKPOINT_INTERVAL) {
+        run.share(attempt, self.workers)?;
+        if run.is_at_checkpoint() {
             run.write_checkpoint()?;
-            self.reporter.iter_mut().for_each(Reporter::refresh);
         }
         Ok(())
     }
 
-    fn store_call(&mut self, run: &mut Run, note: Note) {
-        let is_unsent = matches!(note.event, Event::Sending(_));
+    fn store_call(&mut self, run: &mut Run, message: CallMessage) {
+        let is_unsent = matches!(message.event, CallEvent::Sending(_));
         // Its iteration was cancelled, so it will never go.
-        if is_unsent && note.stored.is_closed() {
+        if is_unsent && message.stored.is_closed() {
             return;
         }
-        if let Err(error) = run.record_call(&note.event) {
+        if let Err(error) = run.append_call(&message.event) {
             self.stop_launching(error.into());
-            self.ballast.drop_overboard();
+            self.reserve.release();
             // The room that this frees is for the calls that are already out.
-            if is_unsent || run.record_call(&note.event).is_err() {
+            if is_unsent || run.append_call(&message.event).is_err() {
                 return;
             }
         }
-        let _ = note.stored.send(());
+        let _ = message.stored.send(());
     }
 
-    /// Keeps the first halt, unless that was only a limit.
+    /// Keeps the first halt, but lets a failure replace a limit on time or money.
     fn stop_launching(&mut self, halt: Halt) {
         if !matches!(halt, Halt::Budget | Halt::Time) {
             self.closing.send_replace(Instant::now());
@@ -278,8 +279,7 @@ impl<'a> Sitting<'a> {
         }
     }
 
-    fn end(mut self, stop: Stop) -> Result<End> {
-        let reported = self.reporter.take().map_or(Ok(()), Reporter::finish);
+    fn end(self, stop: Stop) -> Result<End> {
         let end = match (self.halt, stop) {
             (_, Stop::Interrupted) | (Some(Halt::Failed(Error::Interrupted)), _) => {
                 return Ok(Stop::Interrupted.into());
@@ -293,6 +293,6 @@ impl<'a> Sitting<'a> {
                 reason: Some(reason),
             },
         };
-        reported.map(|()| end)
+        Ok(end)
     }
 }

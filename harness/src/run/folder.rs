@@ -5,17 +5,15 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::{Crew, Run};
-use crate::attempt::{Attempt, Id};
-use crate::error::{Io, Result};
-use crate::files;
-use crate::records::{Origin, Record};
+use super::state::Run;
+use super::workers::Workers;
+use crate::store::attempt::{Attempt, Id};
+use crate::store::folders::{BEST_BLOCK, BEST_MATRIX, BEST_TRANSPOSED};
+use crate::store::records::{Origin, Record};
+use crate::support::error::{Io, Result};
+use crate::support::files;
 
-pub(super) const CHECKPOINT_INTERVAL: u64 = 10;
-pub(crate) const BEST_MATRIX: &str = "best.txt";
-/// When s = t, this is the witness for the case with m and n exchanged.
-pub(crate) const BEST_TRANSPOSED: &str = "best-transposed.txt";
-const BEST_BLOCK: &str = "best.rs";
+const CHECKPOINT_INTERVAL: u64 = 10;
 
 #[derive(Serialize)]
 struct Checkpoint {
@@ -26,8 +24,13 @@ struct Checkpoint {
 }
 
 impl Run {
-    /// Writes whatever a kill kept from following the last append.
-    pub(super) fn catch_up(&self, crew: &Crew) -> Result<()> {
+    pub fn is_at_checkpoint(&self) -> bool {
+        let iterations = self.history.iterations;
+        iterations > 0 && iterations.is_multiple_of(CHECKPOINT_INTERVAL)
+    }
+
+    /// Brings the files up to date with the store, in case a kill came between the two.
+    pub(super) fn catch_up(&self, workers: &Workers) -> Result<()> {
         files::remove_drafts(&self.folder);
         if let Some(best) = self.best()? {
             let written = fs::read_to_string(self.folder.join(BEST_MATRIX)).ok();
@@ -36,10 +39,9 @@ impl Run {
             {
                 self.write_best(&best)?;
             }
-            self.share(&best, crew)?;
+            self.share(&best, workers)?;
         }
-        let iterations = self.history.iterations;
-        if iterations > 0 && iterations.is_multiple_of(CHECKPOINT_INTERVAL) {
+        if self.is_at_checkpoint() {
             self.write_checkpoint()?;
         }
         Ok(())
@@ -50,8 +52,8 @@ impl Run {
             return Ok(());
         };
         let case = self.case();
-        let kit = self.store.kit(&best.work.kit)?;
-        kit.candidate_crate(best.work.candidate(case))
+        let kit = self.store.kit(&best.details.kit)?;
+        kit.candidate_crate(best.details.candidate(case))
             .write(&self.folder.join("crate"))?;
         files::replace(&self.folder.join(BEST_BLOCK), best.block())?;
         if case.s == case.t && case.m != case.n {
@@ -60,7 +62,7 @@ impl Run {
                 matrix.transposed().to_string(),
             )?;
         }
-        // Last, so that it vouches for the others.
+        // Written last, so that if it is up to date, the others are too.
         files::replace(&self.folder.join(BEST_MATRIX), matrix.to_string())
     }
 
@@ -76,18 +78,18 @@ impl Run {
         let checkpoint = Checkpoint {
             iterations: self.history.iterations,
             best_id: best.as_ref().map(Attempt::id),
-            best_ones: self.history.record(),
+            best_ones: self.history.best_ones(),
             cost_usd: self.history.spending().cost_usd(),
         };
         files::replace(&folder.join("checkpoint.json"), files::json(&checkpoint))
     }
 
-    /// Offers an attempt that holds or ties the record to the records folder.
-    pub(super) fn share(&self, attempt: &Attempt, crew: &Crew) -> Result<()> {
+    /// Offers an attempt that holds or ties the best to the records folder.
+    pub(super) fn share(&self, attempt: &Attempt, workers: &Workers) -> Result<()> {
         let ones = attempt.entry.valid_ones();
-        if let (Some(records), Some(matrix)) = (&crew.records, attempt.matrix())
+        if let (Some(records), Some(matrix)) = (&workers.records, attempt.matrix())
             && ones.is_some()
-            && ones == self.history.record()
+            && ones == self.history.best_ones()
         {
             let origin = if attempt.entry.imported {
                 Origin::Derived
@@ -109,28 +111,28 @@ impl Run {
 }
 
 /// Disk space set aside, so that paid replies can still be stored when the disk fills up.
-pub(super) struct Ballast(PathBuf);
+pub(super) struct DiskReserve(PathBuf);
 
-impl Ballast {
-    pub fn lay(run: &Run) -> Result<Ballast> {
-        let ballast = Ballast(run.folder.join(".ballast"));
+impl DiskReserve {
+    pub fn set_aside(run: &Run) -> Result<DiskReserve> {
+        let reserve = DiskReserve(run.folder.join(".ballast"));
         if run.settings.uses_models() {
             // Noise, which a compressing file system cannot shrink.
             let noise: Vec<u8> = std::iter::repeat_with(|| fastrand::u8(..))
                 .take(1 << 20)
                 .collect();
-            fs::write(&ballast.0, noise).writing(&ballast.0)?;
+            fs::write(&reserve.0, noise).writing(&reserve.0)?;
         }
-        Ok(ballast)
+        Ok(reserve)
     }
 
-    pub fn drop_overboard(&self) {
+    pub fn release(&self) {
         let _ = fs::remove_file(&self.0);
     }
 }
 
-impl Drop for Ballast {
+impl Drop for DiskReserve {
     fn drop(&mut self) {
-        self.drop_overboard();
+        self.release();
     }
 }

@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex};
 
 use evolve_runner::{Block, Case, Inputs};
 
-use super::Crew;
-use crate::attempt::{Attempt, Change, Entry, Id, Outcome};
-use crate::error::Result;
-use crate::llm::reply;
-use crate::mutator::{BUILTIN, Brief, Failure, Halt, Mutator, Proposal};
-use crate::records::Origin;
-use crate::workshop::Judged;
+use super::workers::Workers;
+use crate::evaluate::evaluator::Evaluation;
+use crate::mutate::model::reply;
+use crate::mutate::mutator::{Brief, Failure, Halt, Mutator, Proposal};
+use crate::store::attempt::{Attempt, BUILTIN, Change, Entry, Id, Outcome};
+use crate::store::records::Origin;
+use crate::support::error::Result;
 
 /// The first attempt to have had each syntax tree, including those still being built.
 #[derive(Clone, Default)]
@@ -37,13 +37,13 @@ impl Seen {
 
 /// A block that won another cell of a sweep.
 #[derive(Clone, Debug)]
-pub(crate) struct Loan {
+pub(crate) struct BorrowedBlock {
     pub from: Case,
     pub attempt: Attempt,
 }
 
 #[async_trait::async_trait]
-impl Mutator for Loan {
+impl Mutator for BorrowedBlock {
     async fn propose(&self, _brief: &Brief) -> Result<Proposal, Halt> {
         let idea = format!(
             "attempt {} of {}, which won there",
@@ -63,7 +63,7 @@ pub(super) struct PaidReply;
 #[async_trait::async_trait]
 impl Mutator for PaidReply {
     async fn propose(&self, brief: &Brief) -> Result<Proposal, Halt> {
-        let stored = brief.journal.recall(0).unwrap_or_default();
+        let stored = brief.call_log.recall(0).unwrap_or_default();
         Ok(reply::read(&stored, brief.parent.block(), Change::Rewrite))
     }
 }
@@ -71,7 +71,7 @@ impl Mutator for PaidReply {
 pub(super) struct Iteration {
     pub brief: Brief,
     pub mutator: Arc<dyn Mutator>,
-    pub crew: Crew,
+    pub workers: Workers,
     pub seen: Seen,
     /// Whether the brief may show an imported matrix, which a model could copy.
     pub shows_import: bool,
@@ -80,16 +80,16 @@ pub(super) struct Iteration {
 impl Iteration {
     pub async fn run(self) -> Result<Attempt, Halt> {
         let proposal = self.mutator.propose(&self.brief).await?;
-        let (mut judged, mut imported) = self.judge(&proposal).await?;
+        let (mut evaluation, mut imported) = self.evaluate(&proposal).await?;
         let mut repairs = 0;
         while matches!(
-            judged.verdict.outcome,
+            evaluation.verdict.outcome,
             Outcome::CompileError | Outcome::Rejected
         ) && repairs < self.brief.settings.prompting.repairs
         {
             let failure = Failure {
-                block: judged.work.block.clone(),
-                diagnostics: judged.work.message.clone(),
+                block: evaluation.details.block.clone(),
+                diagnostics: evaluation.details.message.clone(),
                 turn: repairs + 1,
             };
             let repaired = match self.mutator.repair(&self.brief, &failure).await {
@@ -99,27 +99,29 @@ impl Iteration {
             };
             repairs += 1;
             if repaired.block.is_ok() {
-                (judged, imported) = self.judge(&repaired).await?;
+                (evaluation, imported) = self.evaluate(&repaired).await?;
             }
         }
         // The built-in mutator copies nothing but its parents' code, which may hold a copy already.
         imported |= match proposal.change {
             Change::Borrowed => false,
-            _ if self.brief.ticket.mutator != BUILTIN => self.shows_import,
+            _ if self.brief.choices.mutator != BUILTIN => self.shows_import,
             Change::Edit | Change::Crossover => {
                 self.brief.parent.entry.imported || self.brief.mate.entry.imported
             }
             Change::Seed | Change::Rewrite => false,
         };
-        let mut ticket = self.brief.ticket;
-        ticket.mate = ticket.mate.filter(|_| proposal.change == Change::Crossover);
-        ticket.parent = ticket
+        let mut choices = self.brief.choices;
+        choices.mate = choices
+            .mate
+            .filter(|_| proposal.change == Change::Crossover);
+        choices.parent = choices
             .parent
             .filter(|_| proposal.change != Change::Borrowed);
         let entry = Entry {
             imported,
-            ticket,
-            verdict: judged.verdict,
+            choices,
+            verdict: evaluation.verdict,
             change: proposal.change,
             idea: proposal.idea,
             repairs,
@@ -128,39 +130,42 @@ impl Iteration {
         };
         Ok(Attempt {
             entry,
-            work: judged.work,
+            details: evaluation.details,
         })
     }
 
     /// The verdict, and whether an imported matrix was among the block's inputs.
-    async fn judge(&self, proposal: &Proposal) -> Result<(Judged, bool)> {
-        let (brief, workshop) = (&self.brief, &self.crew.workshop);
+    async fn evaluate(&self, proposal: &Proposal) -> Result<(Evaluation, bool)> {
+        let (brief, evaluator) = (&self.brief, &self.workers.evaluator);
         let text = match &proposal.block {
             Ok(text) => text,
             Err(reason) => {
-                return Ok((workshop.unbuilt(Outcome::NoCode, "", reason.clone()), false));
+                return Ok((
+                    evaluator.unbuilt(Outcome::NoCode, "", reason.clone()),
+                    false,
+                ));
             }
         };
         let block = match Block::parse(text) {
             Ok(block) => block,
-            Err(fault) => return Ok((workshop.unfit(text, fault), false)),
+            Err(fault) => return Ok((evaluator.failed(text, fault), false)),
         };
-        let first = self.seen.claim(&block, brief.ticket.id);
-        if first != brief.ticket.id {
+        let first = self.seen.claim(&block, brief.choices.id);
+        if first != brief.choices.id {
             let message = format!("the same code as attempt {first}");
-            return Ok((workshop.unbuilt(Outcome::Duplicate, text, message), false));
+            return Ok((evaluator.unbuilt(Outcome::Duplicate, text, message), false));
         }
         let (inputs, imported) = freeze(
             &block,
             brief.case(),
             brief.best.as_ref(),
-            &self.crew,
+            &self.workers,
             brief.seed(),
         );
-        let judged = workshop
-            .judge(brief.case(), block, inputs, brief.settings.timeout)
+        let evaluation = evaluator
+            .evaluate(brief.case(), block, inputs, brief.settings.timeout)
             .await?;
-        Ok((judged, imported))
+        Ok((evaluation, imported))
     }
 }
 
@@ -169,11 +174,11 @@ pub(super) fn freeze(
     block: &Block,
     case: Case,
     best: Option<&Attempt>,
-    crew: &Crew,
+    workers: &Workers,
     seed: u64,
 ) -> (Inputs, bool) {
     let best = best.filter(|_| block.uses_best_known());
-    let records = crew.records.as_ref().filter(|_| block.uses_neighbours());
+    let records = workers.records.as_ref().filter(|_| block.uses_neighbours());
     let mut rng = fastrand::Rng::with_seed(seed);
     let neighbours = records.map_or(Vec::new(), |records| records.neighbours(case, &mut rng));
     let imported = best.is_some_and(|best| best.entry.imported)
@@ -181,7 +186,7 @@ pub(super) fn freeze(
             .iter()
             .any(|record| record.origin != Origin::Found);
     let inputs = Inputs {
-        best_known: best.and_then(|best| best.work.matrix.clone()),
+        best_known: best.and_then(|best| best.details.matrix.clone()),
         neighbours: neighbours.into_iter().map(|record| record.matrix).collect(),
     };
     (inputs, imported)

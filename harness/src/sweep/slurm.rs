@@ -11,13 +11,14 @@ use evolve_runner::Case;
 use serde::{Deserialize, Serialize};
 use tokio::process::Command;
 
-use super::{Agenda, Plan};
-use crate::error::{Error, Io, Result, refuse};
-use crate::files::{self, quoted};
-use crate::run::End;
+use super::plan::Plan;
+use super::queue::CellQueue;
+use crate::run::stop::End;
+use crate::support::error::{Error, Io, Result, refuse};
+use crate::support::files::{self, quoted};
 
 const FOLDER: &str = "slurm";
-const ORDERS: &str = "slurm/tasks.json";
+const TASKS: &str = "slurm/tasks.json";
 const SCRIPT: &str = "slurm/job.sh";
 const JOB_ID: &str = "slurm/job-id";
 
@@ -32,14 +33,14 @@ pub struct Submission {
 
 /// What the tasks read. Like the script, it holds no key: Slurm passes on the environment.
 #[derive(Serialize, Deserialize)]
-struct Orders {
+struct TaskFile {
     plan: Plan,
     shares: Vec<Share>,
 }
 
-impl Orders {
-    fn read(folder: &Path) -> Result<Orders> {
-        let path = folder.join(ORDERS);
+impl TaskFile {
+    fn read(folder: &Path) -> Result<TaskFile> {
+        let path = folder.join(TASKS);
         serde_json::from_slice(&fs::read(&path).reading(&path)?)
             .map_err(|cause| Error::Input(format!("{} is damaged: {cause}", path.display())))
     }
@@ -59,8 +60,8 @@ pub fn prepare(folder: &Path, plan: &Plan, submission: &Submission) -> Result<St
     let script = script(&folder, plan, submission, shares.len())?;
     (0..shares.len()).for_each(|index| drop(fs::remove_file(status_file(&folder, index))));
     files::replace(
-        &folder.join(ORDERS),
-        files::json(&Orders {
+        &folder.join(TASKS),
+        files::json(&TaskFile {
             plan: plan.clone(),
             shares,
         }),
@@ -75,11 +76,11 @@ fn deal(folder: &Path, plan: &Plan, tasks: usize) -> Result<Vec<Share>> {
     let mut cells: Vec<(Case, bool)> = plan.cells().into_iter().collect();
     cells.sort_by_key(|&(_, asked)| !asked);
     let tasks = tasks.min(cells.iter().filter(|(_, asked)| *asked).count());
-    let spent = |agenda: Agenda| agenda.progress().spending.committed_usd();
-    let left = (plan.settings.budget() - spent(Agenda::whole(folder, plan)?)).max(0.0);
+    let spent = |queue: CellQueue| queue.progress().spending.committed_usd();
+    let left = (plan.settings.budget() - spent(CellQueue::whole(folder, plan)?)).max(0.0);
     let share = |task| {
         let cells: Vec<_> = cells.iter().copied().skip(task).step_by(tasks).collect();
-        let budget_usd = spent(Agenda::part(folder, plan, cells.clone())?) + left / tasks as f64;
+        let budget_usd = spent(CellQueue::part(folder, plan, cells.clone())?) + left / tasks as f64;
         Ok(Share { cells, budget_usd })
     };
     (0..tasks).map(share).collect()
@@ -133,14 +134,14 @@ fn script(folder: &Path, plan: &Plan, submission: &Submission, tasks: usize) -> 
 }
 
 /// A task's plan, with its own budget, and its cells.
-pub fn task(folder: &Path, index: usize) -> Result<(Plan, Agenda)> {
-    let Orders { mut plan, shares } = Orders::read(folder)?;
+pub fn task(folder: &Path, index: usize) -> Result<(Plan, CellQueue)> {
+    let TaskFile { mut plan, shares } = TaskFile::read(folder)?;
     let Some(share) = shares.into_iter().nth(index) else {
         refuse!("{} has no task {index}", folder.display());
     };
     plan.settings.budget_usd = Some(share.budget_usd);
-    let agenda = Agenda::part(folder, &plan, share.cells)?;
-    Ok((plan, agenda))
+    let queue = CellQueue::part(folder, &plan, share.cells)?;
+    Ok((plan, queue))
 }
 
 /// How a task ended. It notes that itself, since without `sacct` Slurm forgets.
@@ -159,7 +160,9 @@ impl TaskEnd {
 /// For each task of the last job, how it ended; `None` if it never said.
 pub fn task_ends(folder: &Path) -> Result<Vec<Option<TaskEnd>>> {
     let read = |index| serde_json::from_slice(&fs::read(status_file(folder, index)).ok()?).ok();
-    Ok((0..Orders::read(folder)?.shares.len()).map(read).collect())
+    Ok((0..TaskFile::read(folder)?.shares.len())
+        .map(read)
+        .collect())
 }
 
 fn status_file(folder: &Path, index: usize) -> PathBuf {

@@ -8,7 +8,7 @@ use landlock::{
     path_beneath_rules,
 };
 
-use super::Role;
+use super::role::Role;
 
 /// What starting a dynamically linked program takes.
 const LIBRARIES: &[&str] = &[

@@ -9,7 +9,7 @@ use seccompiler::{
     SeccompRule,
 };
 
-use super::Role;
+use super::role::Role;
 
 /// Enough to load a library, compute, print and exit.
 const COMPUTING: &[c_long] = &[

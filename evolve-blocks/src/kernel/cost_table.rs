@@ -1,0 +1,225 @@
+//! A board that keeps every cell's cost up to date, so that judging a move is one lookup.
+
+use super::board::{Board, Cell};
+use crate::combinatorics::{bits, low_bits};
+use crate::matrix::Matrix;
+
+/// One counter for each cell of a line.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Counters([i32; 64]);
+
+pub(crate) struct CostTable {
+    pub board: Board,
+    costs: [Counters; 64],
+    pub ones: i64,
+    pub excess: i64,
+}
+
+/// The flip whose effects are being entered.
+struct Flip {
+    sign: i32,
+    /// Changes to the costs in the flipped cell's column.
+    column: Counters,
+}
+
+/// Some rows of the flipped column, starting with the flipped row.
+#[derive(Clone, Copy)]
+struct Chosen<const K: usize> {
+    rows: [usize; K],
+    /// The other columns that all of them have.
+    common: u64,
+    /// For each row, the other columns that all the rest have.
+    common_without: [u64; K],
+}
+
+impl<const K: usize> Chosen<K> {
+    /// `L` is K + 1.
+    #[inline(always)]
+    fn with<const L: usize>(&self, row: usize, mask: u64) -> Chosen<L> {
+        let mut next = Chosen {
+            rows: [row; L],
+            common: self.common & mask,
+            common_without: [self.common; L],
+        };
+        for k in 0..K {
+            next.rows[k] = self.rows[k];
+            next.common_without[k] = self.common_without[k] & mask;
+        }
+        next
+    }
+}
+
+/// Defines the step from `$k` chosen rows: enter them if they are s − 1, or else choose another.
+macro_rules! descend {
+    ($name:ident, $k:literal, $next:ident) => {
+        #[inline(always)]
+        fn $name<const W: usize>(&mut self, flip: &mut Flip, chosen: &Chosen<$k>, among: u64) {
+            if self.board.s == $k + 1 {
+                return self.enter::<W, $k>(flip, chosen, among);
+            }
+            let least = self.board.allowed - 1;
+            let mut among = self.board.lanes.sharing(among, chosen.common, least);
+            self.board.steps += 2;
+            for row in bits(among) {
+                among &= among - 1;
+                let chosen = chosen.with::<{ $k + 1 }>(row, self.board.g.rows[row & 63]);
+                self.$next::<W>(flip, &chosen, among);
+            }
+        }
+    };
+}
+
+impl CostTable {
+    pub fn new(g: &Matrix) -> Box<CostTable> {
+        let mut board = Board::new(g);
+        let mut costs = [Counters([0; 64]); 64];
+        for (i, j) in board.cells() {
+            costs[i].0[j] = board.cost((i, j), u32::MAX) as i32;
+        }
+        Box::new(CostTable {
+            ones: g.ones() as i64,
+            excess: board.excess(),
+            board,
+            costs,
+        })
+    }
+
+    #[inline(always)]
+    pub fn cost(&self, (i, j): Cell) -> i32 {
+        self.costs[i & 63].0[j & 63]
+    }
+
+    pub fn value(&self) -> i64 {
+        self.ones - self.excess
+    }
+
+    pub fn flip(&mut self, (i, j): Cell) {
+        let sign = if self.board.get((i, j)) { -1 } else { 1 };
+        self.ones += i64::from(sign);
+        self.excess += i64::from(sign * self.cost((i, j)));
+
+        let g = &self.board.g;
+        let among = g.cols[j] & !(1 << i);
+        let chosen = Chosen {
+            rows: [i],
+            common: g.rows[i] & !(1 << j),
+            common_without: [!(1 << j)],
+        };
+        let column = Counters([0; 64]);
+        let mut flip = Flip { sign, column };
+        match g.m.max(g.n) {
+            ..=32 => self.after_one::<32>(&mut flip, &chosen, among),
+            _ => self.after_one::<64>(&mut flip, &chosen, among),
+        }
+        for (costs, change) in self.costs[..self.board.g.m].iter_mut().zip(flip.column.0) {
+            costs.0[j & 63] += change;
+        }
+        self.board.flip((i, j));
+        self.board.steps += 12;
+    }
+
+    descend!(after_one, 1, after_two);
+    descend!(after_two, 2, after_three);
+    descend!(after_three, 3, after_four);
+    descend!(after_four, 4, after_five);
+
+    fn after_five<const W: usize>(&mut self, flip: &mut Flip, chosen: &Chosen<5>, among: u64) {
+        self.enter::<W, 5>(flip, chosen, among);
+    }
+
+    /// Enters the changes from every set of s rows that is `chosen` and one more.
+    ///
+    /// If the last row is from `among`, the set gains or loses the flipped column. Where it shares
+    /// one less than the allowed number of other columns, that changes the cost of the zeros that
+    /// would complete a further column. Where it shares just the allowed number, it changes the
+    /// cost of the ones in those columns.
+    #[inline(always)]
+    fn enter<const W: usize, const K: usize>(
+        &mut self,
+        flip: &mut Flip,
+        chosen: &Chosen<K>,
+        among: u64,
+    ) {
+        let Board { g, lanes, .. } = &self.board;
+        let (allowed, common) = (self.board.allowed, chosen.common);
+        let others = (chosen.rows.iter()).fold(low_bits(g.m), |rows, row| rows & !(1 << row));
+        let full = lanes.sharing(others, common, allowed);
+        add::<W>(&mut flip.column.0, full, |_| flip.sign);
+
+        let over = lanes.sharing(among, common, allowed + 1);
+        let critical = lanes.sharing(among, common, allowed - 1) & !over;
+        let mut shared = [0; W];
+        for last in bits(critical) {
+            let invert = (full >> last & 1).wrapping_sub(1);
+            let row = g.rows[last & 63];
+            add::<W>(&mut shared, row & (common ^ invert), |_| flip.sign);
+            add::<W>(
+                &mut self.costs[last & 63].0,
+                common & (row ^ invert),
+                |_| flip.sign,
+            );
+        }
+        for (row, mask) in chosen.rows.into_iter().zip(chosen.common_without) {
+            add::<W>(&mut self.costs[row & 63].0, mask, |k| shared[k]);
+        }
+        self.board.steps += u64::from(critical.count_ones() / 2) + 5;
+    }
+}
+
+/// Adds `amount(k)` to each counter k of `mask`. It compiles to masked vector additions.
+#[inline(always)]
+fn add<const W: usize>(counters: &mut [i32], mask: u64, amount: impl Fn(usize) -> i32) {
+    for (k, counter) in counters[..W].iter_mut().enumerate() {
+        let half = (mask >> (k & 32)) as u32;
+        *counter += amount(k) & -i32::from(half & (1 << (k & 31)) != 0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::combinatorics::combinations;
+    use crate::rng::Rng;
+
+    fn brute_excess(board: &Board, g: &Matrix) -> i64 {
+        let excess = combinations(g.m, board.s).map(|rows| {
+            let common = (0..g.n).filter(|&j| rows.iter().all(|&i| g.get(i, j)));
+            (common.count() as i64 - i64::from(board.allowed)).max(0)
+        });
+        excess.sum()
+    }
+
+    #[test]
+    fn kept_and_computed_costs_match_a_brute_force_count() {
+        let mut rng = Rng::new(2);
+        for round in 0..150 {
+            let (s, t) = (2 + round % 5, 2 + round / 5 % 5);
+            crate::context::forbid(s, t);
+            let (m, n) = match round / 25 {
+                0 => (7, 64),
+                1 => (64, 7),
+                2 if s.min(t) == 2 => (40, 35),
+                _ => (rng.range(2..11), rng.range(2..14)),
+            };
+            let density = 0.3 + 0.6 * rng.unit();
+            let mut table = CostTable::new(&Matrix::from_fn(m, n, |_, _| rng.unit() < density));
+            let cells: Vec<Cell> = table.board.cells().collect();
+            (0..60).for_each(|_| table.flip(rng.pick(&cells)));
+
+            let g = table.board.g;
+            assert_eq!(table.ones, g.ones() as i64);
+            assert_eq!(table.excess, brute_excess(&table.board, &g));
+            for &cell in &cells {
+                assert_eq!(table.cost(cell) as u32, table.board.cost(cell, u32::MAX));
+                assert_eq!(table.cost(cell) == 0, table.board.is_free(cell));
+            }
+            for _ in 0..10 {
+                let ((i, j), mut flipped) = (rng.pick(&cells), g);
+                flipped.set(i, j, !g.get(i, j));
+                let change = brute_excess(&table.board, &flipped) - table.excess;
+                assert_eq!(i64::from(table.cost((i, j))), change.abs());
+            }
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! Naming an attempt, and listing attempts, for the commands that do.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::terminal;
+use crate::store::attempt::{Change, Entry, Id, Outcome};
+use crate::support::text::or_dash;
+
+#[derive(clap::Args)]
+pub struct AttemptArgs {
+    /// The run's folder, or a cell of a sweep
+    pub run: PathBuf,
+    /// The attempt [default: the best]
+    pub id: Option<Id>,
+}
+
+/// An attempt in JSON output. It is kept apart from the store's format, so that either can grow.
+#[derive(Serialize)]
+pub struct Listed<'a> {
+    id: Id,
+    parent: Option<Id>,
+    second_parent: Option<Id>,
+    phase: usize,
+    island: usize,
+    mutator: &'a str,
+    change: Change,
+    outcome: Outcome,
+    ones: Option<usize>,
+    violations: Option<u64>,
+    score: Option<f64>,
+    repairs: u32,
+    imported: bool,
+    build_ms: u64,
+    run_ms: u64,
+    elapsed_ms: u64,
+    idea: &'a str,
+}
+
+impl<'a> From<&'a Entry> for Listed<'a> {
+    fn from(entry: &'a Entry) -> Listed<'a> {
+        let (choices, verdict) = (&entry.choices, &entry.verdict);
+        Listed {
+            id: choices.id,
+            parent: choices.parent,
+            second_parent: choices.mate,
+            phase: choices.phase,
+            island: choices.island,
+            mutator: &choices.mutator,
+            change: entry.change,
+            outcome: verdict.outcome,
+            ones: entry.ones(),
+            violations: verdict.counts.map(|counts| counts.violations),
+            score: entry.score,
+            repairs: entry.repairs,
+            imported: entry.imported,
+            build_ms: verdict.build_ms,
+            run_ms: verdict.run_ms,
+            elapsed_ms: entry.elapsed_ms,
+            idea: &entry.idea,
+        }
+    }
+}
+
+pub fn tabulate<'a>(entries: impl Iterator<Item = &'a Entry>) -> String {
+    let row = |entry: &Entry| {
+        vec![
+            entry.id().to_string(),
+            or_dash(entry.choices.parent),
+            entry.choices.phase.to_string(),
+            entry.choices.mutator.clone(),
+            entry.verdict.outcome.to_string(),
+            or_dash(entry.ones()),
+            or_dash(entry.score.map(|score| format!("{score:.2}"))),
+            entry.verdict.run_ms.to_string(),
+            format!(
+                "{}{:.60}",
+                if entry.imported {
+                    "(on an import) "
+                } else {
+                    ""
+                },
+                entry.idea
+            ),
+        ]
+    };
+    let headings = [
+        ">id", ">parent", ">phase", "mutator", "outcome", ">ones", ">score", ">ms", "idea",
+    ];
+    terminal::columns(&headings, &entries.map(row).collect::<Vec<_>>())
+}

@@ -1,0 +1,43 @@
+//! `evolve prompt`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::cases::CaseArgs;
+use super::context::Context;
+use super::options::Options;
+use super::status::Status;
+use super::terminal;
+use crate::evaluate::stock;
+use crate::run::seed;
+use crate::run::workers::Workers;
+use crate::store::settings::Settings;
+use crate::support::error::Result;
+
+#[derive(clap::Args)]
+pub struct PromptArgs {
+    #[command(flatten)]
+    case: CaseArgs,
+    /// The parent: a file, or a stock block's name
+    #[arg(long, value_name = "BLOCK", default_value = "diagonal")]
+    start: PathBuf,
+    #[command(flatten)]
+    options: Options,
+}
+
+pub(super) async fn prompt(context: &Context, args: PromptArgs) -> Result<Status> {
+    let settings = Arc::new(
+        args.options
+            .for_new(Settings::new(args.case.case()?))?
+            .settings,
+    );
+    let start = stock::load(&args.start)?;
+    let workers = Workers::new(
+        context.evaluator(Some(1)).await?,
+        Default::default(),
+        &settings,
+        &terminal::notifier(),
+    );
+    let prompt = seed::first_prompt(&settings, &start, &workers).await?;
+    context.print(&prompt, &format!("{}\n{}", prompt.system, prompt.user))
+}

@@ -1,0 +1,179 @@
+//! `evolve show`.
+
+use evolve_runner::Matrix;
+use serde::Serialize;
+
+use super::attempts::{self, AttemptArgs, Listed};
+use super::context::Context;
+use super::status::Status;
+use super::terminal;
+use crate::problem::bounds::Bounds;
+use crate::store::attempt::{Attempt, Entry, Id};
+use crate::store::call::Call;
+use crate::store::reader::RunReader;
+use crate::store::spending::Spending;
+use crate::support::error::Result;
+use crate::support::text::{count, or_dash, spaced};
+
+#[derive(Serialize)]
+struct Shown<'a> {
+    #[serde(flatten)]
+    listed: Listed<'a>,
+    message: &'a str,
+    block: &'a str,
+    diff: Option<&'a str>,
+    lineage: Vec<Id>,
+    matrix: Option<Vec<String>>,
+    prospect: Option<Vec<String>>,
+    calls: Vec<ShownCall<'a>>,
+}
+
+#[derive(Serialize)]
+struct ShownCall<'a> {
+    turn: u32,
+    system: &'a str,
+    prompt: &'a str,
+    reply: &'a str,
+    finish_reason: Option<&'a str>,
+    input_tokens: Option<u64>,
+    output_tokens: Option<u64>,
+    cost_usd: Option<f64>,
+}
+
+pub(super) fn show(context: &Context, args: AttemptArgs) -> Result<Status> {
+    let run = RunReader::open(&args.run)?;
+    let attempt = run.attempt(args.id)?;
+    let (diff, calls) = (run.diff(&attempt)?, run.store.calls(attempt.id())?);
+    if !context.json {
+        return terminal::print(&describe(&run, &attempt, diff, &calls));
+    }
+    let calls = calls.iter().map(|call| ShownCall {
+        turn: call.bill.turn,
+        system: &call.prompt.system,
+        prompt: &call.prompt.user,
+        reply: &call.reply.text,
+        finish_reason: call.reply.finish_reason.as_deref(),
+        input_tokens: call.bill.input_tokens,
+        output_tokens: call.bill.output_tokens,
+        cost_usd: call.bill.cost_usd,
+    });
+    terminal::print_json(&Shown {
+        listed: (&attempt.entry).into(),
+        message: &attempt.details.message,
+        block: attempt.block(),
+        diff: diff.as_deref(),
+        lineage: run
+            .lineage(attempt.id())
+            .into_iter()
+            .map(Entry::id)
+            .collect(),
+        matrix: attempt.matrix().map(Matrix::row_strings),
+        prospect: attempt.details.prospect.as_ref().map(Matrix::row_strings),
+        calls: calls.collect(),
+    })
+}
+
+fn describe(run: &RunReader, attempt: &Attempt, diff: Option<String>, calls: &[Call]) -> String {
+    let (entry, details, case) = (&attempt.entry, &attempt.details, run.settings.case);
+    let score = entry
+        .score
+        .map_or(String::new(), |score| format!(", score {score:.6}"));
+    let mut text = format!(
+        "Attempt {} of {case}: {}{score}\n",
+        entry.id(),
+        entry.result()
+    );
+    text.extend(
+        entry
+            .valid_ones()
+            .map(|ones| Bounds::of(case).describe(ones) + "\n"),
+    );
+    text += &format!(
+        "Written by {}. Built in {} ms, and ran for {} ms.\n",
+        entry.author(),
+        entry.verdict.build_ms,
+        entry.verdict.run_ms
+    );
+    text.extend(
+        entry
+            .imported
+            .then_some("It builds on an imported matrix.\n"),
+    );
+    let mut section = |title: &str, body: &str| {
+        if !body.trim().is_empty() {
+            text += &format!("\n── {title} ──\n{}\n", body.trim_end());
+        }
+    };
+    section("Idea", &entry.idea);
+    section("Diagnostics", &details.message);
+    section("Block", &details.block);
+    section(
+        &format!("Changes from attempt {}", or_dash(entry.choices.parent)),
+        &diff.unwrap_or_default(),
+    );
+    section(
+        "Lineage",
+        &attempts::tabulate(run.lineage(entry.id()).into_iter()),
+    );
+    if let Some(((matrix, prospect), counts)) = details
+        .matrix
+        .as_ref()
+        .zip(details.prospect.as_ref())
+        .zip(attempt.counts())
+    {
+        section(
+            "Construction",
+            &format!(
+                "{}Column degrees: {}",
+                terminal::draw(matrix),
+                spaced(&matrix.col_degrees())
+            ),
+        );
+        let title = format!(
+            "Prospect: {} ones, {}",
+            counts.prospect_ones,
+            count(counts.prospect_violations, "violation")
+        );
+        section(
+            &title,
+            &if prospect == matrix {
+                "The same matrix.".to_owned()
+            } else {
+                terminal::draw(prospect)
+            },
+        );
+    }
+    section(
+        "System prompt",
+        calls.first().map_or("", |call| &call.prompt.system),
+    );
+    for Call {
+        bill,
+        prompt,
+        reply,
+    } in calls
+    {
+        section(
+            if bill.turn == 0 {
+                "Prompt"
+            } else {
+                "Repair prompt"
+            },
+            &prompt.user,
+        );
+        let title = format!(
+            "Reply: {} tokens, cost {}",
+            or_dash(bill.output_tokens),
+            Spending::of(bill)
+        );
+        section(
+            &title,
+            if reply.text.trim().is_empty() {
+                "(none)"
+            } else {
+                &reply.text
+            },
+        );
+    }
+    text
+}

@@ -1,0 +1,65 @@
+//! Working through a sweep's cells in this process, and showing how far it is.
+
+use std::path::Path;
+
+use super::context::Context;
+use super::progress::ProgressLine;
+use super::terminal::note;
+use crate::run::stop::End;
+use crate::store::settings::Settings;
+use crate::support::error::Result;
+use crate::support::text::count;
+use crate::sweep::plan::Plan;
+use crate::sweep::queue::{CellQueue, SweepState};
+use crate::sweep::visits;
+
+/// Works through a queue in this process.
+pub(super) async fn work(
+    context: &Context,
+    folder: &Path,
+    plan: &Plan,
+    queue: CellQueue,
+    jobs: Option<usize>,
+    mut after_visit: impl FnMut(),
+) -> Result<End> {
+    let workers = context
+        .workers(&plan.settings, jobs, queue.progress().spending)
+        .await?;
+    note(&format!(
+        "Sweeping {} for up to {}. Seed {}, {}, in {}",
+        count(queue.progress().cells as u64, "case"),
+        humantime::format_duration(plan.settings.time.unwrap_or_default()),
+        plan.settings.seed,
+        count(workers.evaluator.jobs as u64, "job"),
+        folder.display()
+    ));
+    let mut progress = ProgressLine::start();
+    let ended = visits::run(folder, plan, queue, &workers, |state| {
+        show_state(&mut progress, state, &plan.settings, "");
+        after_visit();
+    })
+    .await;
+    ended.inspect_err(|_| note("What was recorded is safe. Run the same command again to go on."))
+}
+
+pub(super) fn show_state(
+    progress: &mut ProgressLine,
+    state: SweepState,
+    settings: &Settings,
+    suffix: &str,
+) {
+    let SweepState {
+        cells,
+        at_published,
+        above_published,
+        iterations,
+        spending,
+    } = state;
+    let mut text = format!(
+        "{at_published}/{cells} reach published · {above_published} above · {iterations} iterations"
+    );
+    if settings.uses_models() {
+        text += &format!(" · {spending} of ${:.2}", settings.budget());
+    }
+    progress.update(at_published, cells, &(text + suffix));
+}

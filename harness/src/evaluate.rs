@@ -1,0 +1,4 @@
+//! From a block to a counted result, on a free core.
+
+pub mod evaluator;
+pub mod stock;

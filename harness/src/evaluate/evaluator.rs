@@ -1,0 +1,166 @@
+//! Building, running and counting blocks. All the runs of a process share one evaluator's cores.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use evolve_runner::{
+    Block, BlockError, BlockErrorKind, Cancel, Case, Confinement, Inputs, Limits, Runner, Trial,
+};
+use tokio::sync::Semaphore;
+use tokio_util::sync::CancellationToken;
+
+use super::stock;
+use crate::problem::check;
+use crate::problem::reward::Counts;
+use crate::store::attempt::{Details, Outcome, Verdict};
+use crate::support::error::{Error, Result};
+use crate::support::tasks::{blocking, unless_interrupted};
+
+#[derive(Clone)]
+pub struct Evaluator {
+    pub runner: Arc<Runner>,
+    pub jobs: usize,
+    pub interrupt: CancellationToken,
+    kit_digest: Arc<str>,
+    cores: Arc<Semaphore>,
+}
+
+/// A block's verdict, with the details behind it.
+pub struct Evaluation {
+    pub verdict: Verdict,
+    pub details: Details,
+}
+
+impl Evaluator {
+    /// Prepares the runner and tries it, so that a broken toolchain is found before any work.
+    pub async fn open(
+        confinement: Confinement,
+        jobs: usize,
+        interrupt: CancellationToken,
+    ) -> Result<Evaluator> {
+        let prepare = blocking(move |cancel| {
+            let runner = Runner::new(confinement, cancel)?;
+            try_seed(&runner, cancel).map(|()| runner)
+        });
+        let runner = unless_interrupted(&interrupt, prepare).await?;
+        Ok(Evaluator {
+            kit_digest: runner.kit().digest().into(),
+            runner: Arc::new(runner),
+            jobs,
+            interrupt,
+            cores: Arc::new(Semaphore::new(jobs)),
+        })
+    }
+
+    /// Judges a block that has no inputs.
+    pub async fn evaluate_text(
+        &self,
+        case: Case,
+        text: &str,
+        timeout: Duration,
+    ) -> Result<Evaluation> {
+        match Block::parse(text) {
+            Ok(block) => {
+                let evaluate = self.evaluate(case, block, Inputs::default(), timeout);
+                unless_interrupted(&self.interrupt, evaluate).await
+            }
+            Err(fault) => Ok(self.failed(text, fault)),
+        }
+    }
+
+    /// Builds, runs and counts a block when a core is free. Dropping the future kills its children.
+    pub async fn evaluate(
+        &self,
+        case: Case,
+        block: Block,
+        inputs: Inputs,
+        timeout: Duration,
+    ) -> Result<Evaluation> {
+        let core = self.cores.clone().acquire_owned().await;
+        let evaluator = self.clone();
+        blocking(move |cancel| {
+            let _core = core;
+            let trial =
+                evaluator
+                    .runner
+                    .trial(case, &block, &inputs, Limits::new(timeout), cancel)?;
+            // A toolchain that was changed under the run would make every block look broken.
+            if trial
+                .result
+                .as_ref()
+                .is_err_and(|fault| fault.kind == BlockErrorKind::CompileError)
+            {
+                try_seed(&evaluator.runner, cancel)?;
+            }
+            Ok(evaluator.count(case, &block, inputs, trial))
+        })
+        .await
+    }
+
+    /// The verdict on a block that did not get as far as the compiler.
+    pub fn failed(&self, text: &str, fault: BlockError) -> Evaluation {
+        self.unbuilt(fault.kind.into(), text, fault.message)
+    }
+
+    pub fn unbuilt(&self, outcome: Outcome, text: &str, message: String) -> Evaluation {
+        let details = Details {
+            block: text[..text.floor_char_boundary(Block::MAX_BYTES)].to_owned(),
+            message,
+            kit: self.kit_digest.to_string(),
+            ..Details::default()
+        };
+        let verdict = Verdict::unbuilt(outcome);
+        Evaluation { verdict, details }
+    }
+
+    fn count(&self, case: Case, block: &Block, inputs: Inputs, trial: Trial) -> Evaluation {
+        let mut evaluation = match trial.result {
+            Err(fault) => self.failed(block.text(), fault),
+            Ok(built) => {
+                let counts = Counts::of(case, &built.matrix, &built.prospect);
+                let (outcome, message) = match check::first_violation(&built.matrix, case.s, case.t)
+                {
+                    None => (Outcome::Valid, String::new()),
+                    Some(v) => {
+                        let message =
+                            format!("rows {:?} and columns {:?} are all ones", v.rows, v.columns);
+                        (Outcome::Invalid, message)
+                    }
+                };
+                let mut evaluation = self.unbuilt(outcome, block.text(), message);
+                let degrees = built.matrix.row_degrees();
+                let extremes = degrees.iter().max().zip(degrees.iter().min());
+                evaluation.verdict.spread = extremes.map_or(0, |(most, least)| most - least);
+                evaluation.verdict.counts = Some(counts);
+                evaluation.verdict.steps = built.steps;
+                evaluation.details.cutoff = built.cutoff;
+                evaluation.details.matrix = Some(built.matrix);
+                evaluation.details.prospect = Some(built.prospect);
+                evaluation
+            }
+        };
+        evaluation.verdict.fingerprint = Some(block.fingerprint().to_owned());
+        evaluation.verdict.inherits = block.uses_best_known() || block.uses_neighbours();
+        evaluation.verdict.lines = block.text().lines().count();
+        evaluation.verdict.build_ms = trial.build_time.as_millis() as u64;
+        evaluation.verdict.run_ms = trial.run_time.as_millis() as u64;
+        evaluation.details.inputs = inputs;
+        evaluation
+    }
+}
+
+/// Fails if the toolchain cannot build and run even the seed block.
+fn try_seed(runner: &Runner, cancel: &Cancel) -> Result<()> {
+    let seed = Block::parse(stock::seed()).expect("the stock blocks are sound");
+    let limits = Limits::new(Duration::from_secs(60));
+    let trial = runner.trial(
+        Case::new(3, 3, 2, 2)?,
+        &seed,
+        &Inputs::default(),
+        limits,
+        cancel,
+    )?;
+    trial.result.map(drop).map_err(|fault| Error::Environment(format!(
+        "even the seed block fails here: {fault}\nCheck that `cc` can link a Rust program, and that TMPDIR allows executable files."
+    )))
+}

@@ -1,0 +1,195 @@
+//! The gate that every call passes: it limits dollars and requests in flight.
+//!
+//! A call reserves the most that it can cost before it is sent, so the cap holds however many
+//! are in flight.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard};
+use std::time::Duration;
+
+use tokio::sync::Notify;
+use tokio_util::sync::CancellationToken;
+
+use crate::mutate::mutator::Halt;
+use crate::store::spending::Spending;
+use crate::support::tasks::Notifier;
+
+pub struct Budget {
+    cap: f64,
+    /// The dearest call from before a restart.
+    dearest_before: f64,
+    /// Calls go out in the order in which they asked.
+    queue: tokio::sync::Mutex<()>,
+    requests: usize,
+    notifier: Notifier,
+    state: Mutex<State>,
+    changed: Notify,
+    closed: CancellationToken,
+}
+
+#[derive(Default)]
+struct State {
+    committed: f64,
+    reserved: f64,
+    in_flight: usize,
+    models: HashMap<String, Experience>,
+    reason_closed: String,
+}
+
+/// What a model's replies have shown of its price.
+#[derive(Default)]
+struct Experience {
+    answered: bool,
+    in_flight: usize,
+    /// The dearest reply, and the most that any would have cost at full length.
+    dearest: f64,
+    dearest_in_full: f64,
+}
+
+/// What is known of a call's cost before it is sent.
+#[derive(Clone, Copy)]
+pub struct Quote<'a> {
+    pub model: &'a str,
+    /// The most that it can cost, if the model has a price.
+    pub ceiling: Option<f64>,
+}
+
+/// A place in flight, with its money set aside. Unless it is settled, all that money stays spent.
+pub struct Reservation<'a> {
+    budget: &'a Budget,
+    quote: Quote<'a>,
+    pub amount: f64,
+    charge: f64,
+}
+
+impl Budget {
+    pub fn new(cap: f64, spent: Spending, requests: usize, notifier: Notifier) -> Budget {
+        Budget {
+            cap,
+            dearest_before: spent.dearest_usd,
+            queue: tokio::sync::Mutex::new(()),
+            requests,
+            notifier,
+            state: Mutex::new(State {
+                committed: spent.committed_usd(),
+                ..State::default()
+            }),
+            changed: Notify::new(),
+            closed: CancellationToken::new(),
+        }
+    }
+
+    /// Waits for room. Fails when the call would not fit even with nothing else in flight.
+    pub async fn reserve<'a>(&'a self, quote: Quote<'a>) -> Result<Reservation<'a>, Halt> {
+        let _turn = self.queue.lock().await;
+        loop {
+            let changed = self.changed.notified();
+            if let Some(amount) = self.try_reserve(quote)? {
+                return Ok(Reservation {
+                    budget: self,
+                    quote,
+                    amount,
+                    charge: amount,
+                });
+            }
+            changed.await;
+        }
+    }
+
+    fn try_reserve(&self, quote: Quote) -> Result<Option<f64>, Halt> {
+        self.check_open()?;
+        let state = &mut *self.state();
+        let model = state.models.entry(quote.model.to_owned()).or_default();
+        let probing = quote.ceiling.is_none() && !model.answered && model.in_flight > 0;
+        let alone = state.in_flight == 0;
+        let amount = match quote.ceiling {
+            Some(ceiling) => ceiling.max(model.dearest),
+            None if !model.answered => self.dearest_before,
+            // The full-length estimate is high. Near the cap, a lone call reserves the dearest so far.
+            None if alone && state.committed + model.dearest_in_full > self.cap => model.dearest,
+            None => model.dearest_in_full,
+        };
+        let left = self.cap - state.committed - state.reserved;
+        let is_free = quote.ceiling == Some(0.0) && amount == 0.0;
+        let fits = is_free || (left > 0.0 && amount <= left + 1e-9);
+        if !fits && alone {
+            return Err(Halt::Budget);
+        }
+        if !fits || probing || state.in_flight >= self.requests {
+            return Ok(None);
+        }
+        model.in_flight += 1;
+        state.in_flight += 1;
+        state.reserved += amount;
+        Ok(Some(amount))
+    }
+
+    /// Stops new calls and retries for every model, and returns the halt that says why.
+    pub fn close(&self, reason: String) -> Halt {
+        self.state().reason_closed.clone_from(&reason);
+        self.closed.cancel();
+        self.changed.notify_waiters();
+        Halt::Unavailable(reason)
+    }
+
+    /// Waits between retries, unless the budget is closed meanwhile.
+    pub async fn pause(&self, time: Duration) -> Result<(), Halt> {
+        self.closed
+            .run_until_cancelled(tokio::time::sleep(time))
+            .await;
+        self.check_open()
+    }
+
+    fn check_open(&self) -> Result<(), Halt> {
+        match self.closed.is_cancelled() {
+            true => Err(Halt::Unavailable(self.state().reason_closed.clone())),
+            false => Ok(()),
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state
+            .lock()
+            .expect("no code panics while it holds the budget")
+    }
+}
+
+impl Reservation<'_> {
+    /// The provider refused the call, so it cost nothing.
+    pub fn release(mut self) {
+        self.charge = 0.0;
+    }
+
+    /// The call was answered, using `share` of its allowance of output tokens.
+    pub fn settle(mut self, cost: Option<f64>, share: f64) {
+        let mut state = self.budget.state();
+        let model = state.models.entry(self.quote.model.to_owned()).or_default();
+        let first = !std::mem::replace(&mut model.answered, true);
+        if let Some(cost) = cost {
+            self.charge = cost;
+            model.dearest = model.dearest.max(cost);
+            model.dearest_in_full = model.dearest_in_full.max(cost / share.clamp(0.1, 1.0));
+        } else if first && self.quote.ceiling.is_none() {
+            (self.budget.notifier)(&format!(
+                "warning: {} has no listed price and its reply shows none, so the budget cannot \
+                 cover it. Give it a price in evolve.toml (to resume with that, add --config evolve.toml)",
+                self.quote.model
+            ));
+        }
+    }
+}
+
+impl Drop for Reservation<'_> {
+    fn drop(&mut self) {
+        let mut state = self.budget.state();
+        state.committed += self.charge;
+        state.reserved -= self.amount;
+        state.in_flight -= 1;
+        state
+            .models
+            .entry(self.quote.model.to_owned())
+            .or_default()
+            .in_flight -= 1;
+        self.budget.changed.notify_waiters();
+    }
+}

@@ -1,0 +1,148 @@
+//! Roman's bound, and the elementary rules that carry a bound from one size to the next.
+
+use evolve_runner::Case;
+
+use super::bound::Bound;
+use super::published::{self, Source};
+use crate::problem::check::binomial;
+
+/// The bounds of every size for one (s, t), indexed by m and then n.
+pub(super) struct ClosedTable(Vec<Vec<Cell>>);
+
+#[derive(Clone, Copy)]
+pub(super) struct Cell {
+    pub lower: Bound,
+    pub upper: Bound,
+    pub listed: bool,
+}
+
+type Size = (usize, usize);
+
+impl ClosedTable {
+    pub fn new(s: usize, t: usize) -> ClosedTable {
+        let figures = published::figures(s, t);
+        // Figures beyond our limit still bear on the sizes within it.
+        let width = figures.iter().map(|f| f.n).fold(Case::MAX_SIDE, usize::max);
+        let row = |m| {
+            (0..=width)
+                .map(|n| from_first_principles(m, n, s, t))
+                .collect()
+        };
+        let mut table = ClosedTable((0..=Case::MAX_SIDE).map(row).collect());
+        for figure in figures {
+            let mirrored = (s == t && figure.n <= Case::MAX_SIDE).then_some((figure.n, figure.m));
+            for (m, n) in mirrored.into_iter().chain([(figure.m, figure.n)]) {
+                let cell = &mut table.0[m][n];
+                if let Some(value) = figure.lower.filter(|&value| value >= cell.lower.value) {
+                    cell.lower = bound(value, &figure.lower_source);
+                }
+                // Roman's theorem keeps the credit for a figure that it already gives.
+                if let Some(value) = figure.upper.filter(|&value| value < cell.upper.value) {
+                    cell.upper = bound(value, &figure.upper_source);
+                }
+                cell.listed = true;
+            }
+        }
+        while table.apply_rules(s, t) {}
+        table
+    }
+
+    pub fn get(&self, m: usize, n: usize) -> Cell {
+        self.0[m][n]
+    }
+
+    /// One pass over all neighbouring sizes; says whether anything changed.
+    fn apply_rules(&mut self, s: usize, t: usize) -> bool {
+        let mut changed = false;
+        for m in 1..self.0.len() {
+            for n in 1..self.0[m].len() {
+                if n > 1 {
+                    changed |= self.relate((m, n - 1), (m, n), n, m.min(s - 1));
+                }
+                if m > 1 {
+                    changed |= self.relate((m - 1, n), (m, n), m, n.min(t - 1));
+                }
+            }
+        }
+        changed
+    }
+
+    /// `large` has `lines` lines, one more than `small`, and a new line can always hold `free` ones.
+    fn relate(&mut self, small: Size, large: Size, lines: usize, free: usize) -> bool {
+        self.raise(small, large, |z| z + free)
+            | self.raise(large, small, |z| z - z / lines)
+            | self.cap(small, large, |z| lines * z / (lines - 1))
+            | self.cap(large, small, |z| z - free)
+    }
+
+    fn raise(&mut self, from: Size, (m, n): Size, rule: impl Fn(usize) -> usize) -> bool {
+        let offer = carry(self.0[from.0][from.1].lower, from, rule);
+        let better = offer.value > self.0[m][n].lower.value;
+        if better {
+            self.0[m][n].lower = offer;
+        }
+        better
+    }
+
+    fn cap(&mut self, from: Size, (m, n): Size, rule: impl Fn(usize) -> usize) -> bool {
+        let offer = carry(self.0[from.0][from.1].upper, from, rule);
+        let better = offer.value < self.0[m][n].upper.value;
+        if better {
+            self.0[m][n].upper = offer;
+        }
+        better
+    }
+}
+
+fn carry(bound: Bound, from: Size, rule: impl Fn(usize) -> usize) -> Bound {
+    Bound {
+        value: rule(bound.value),
+        source: bound.source,
+        carried_from: bound.carried_from.or(Some(from)),
+    }
+}
+
+fn bound(value: usize, key: &str) -> Bound {
+    Bound {
+        value,
+        source: Source::named(key),
+        carried_from: None,
+    }
+}
+
+fn from_first_principles(m: usize, n: usize, s: usize, t: usize) -> Cell {
+    let full = bound(m * n, "trivial");
+    let (lower, upper) = match m < s || n < t {
+        true => (full, full),
+        false => {
+            let least = roman(m, n, s, t).min(roman(n, m, t, s));
+            (bound(0, "trivial"), bound(least, "roman75"))
+        }
+    };
+    Cell {
+        lower,
+        upper,
+        listed: false,
+    }
+}
+
+/// The least, over k ≥ s − 1, of ⌊(t−1)·C(m,s)/C(k,s−1) + (k+1)(s−1)·n/s⌋.
+fn roman(m: usize, n: usize, s: usize, t: usize) -> usize {
+    let capacity = (t as u64 - 1) * binomial(m, s);
+    let at = |k: usize| {
+        let per_column = binomial(k, s - 1);
+        let numerator = capacity * s as u64 + ((k + 1) * (s - 1) * n) as u64 * per_column;
+        (numerator / (per_column * s as u64)) as usize
+    };
+    // From k = 2m on, the second term alone exceeds mn.
+    (s - 1..=2 * m).map(at).fold(m * n, usize::min)
+}
+
+#[test]
+fn romans_bound_has_its_known_values() {
+    let both_ways = |m, n| roman(m, n, 3, 3).min(roman(n, m, 3, 3));
+    assert_eq!(
+        [both_ways(11, 22), both_ways(11, 21), both_ways(40, 40)],
+        [121, 117, 614]
+    );
+}

@@ -1,0 +1,5 @@
+//! What leaves the tool: exported crates, reports and tables.
+
+pub mod export;
+pub mod report;
+pub mod table;

@@ -1,0 +1,7 @@
+//! `report.html`, for a run or a sweep.
+
+mod page;
+mod reporter;
+
+pub use page::write;
+pub use reporter::{Reporter, evolve_with_report};

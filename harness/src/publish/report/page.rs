@@ -1,0 +1,250 @@
+//! `report.html`: one self-contained page for a run or a sweep.
+//!
+//! The page's script draws everything from one JSON value, and sets all of its text as text.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use evolve_runner::{Case, Matrix};
+use minijinja::{AutoEscape, context};
+use serde::Serialize;
+
+use crate::problem::bounds::{self, Bounds};
+use crate::store::attempt::{Attempt, Change, Id, Outcome};
+use crate::store::folders;
+use crate::store::history::Tally;
+use crate::store::reader::RunReader;
+use crate::support::error::Result;
+use crate::support::{files, templating};
+use crate::sweep::manifest;
+use crate::sweep::results::{self, Row};
+
+/// Besides the winner's lineage, the page holds the code of this many of the latest attempts.
+const LATEST_WITH_CODE: usize = 300;
+/// How much of a reply the page holds, in characters.
+const REPLY_EXCERPT: usize = 6_000;
+
+#[derive(Serialize)]
+struct RunPage<'a> {
+    case: Case,
+    lower: usize,
+    upper: usize,
+    listed: bool,
+    seed: u64,
+    cost: String,
+    best: Option<Find>,
+    lineage: Vec<Id>,
+    attempts: Vec<Point<'a>>,
+    details: BTreeMap<Id, Detail>,
+    tallies: Vec<Account<'a>>,
+}
+
+/// A best matrix.
+#[derive(Serialize)]
+struct Find {
+    id: Id,
+    ones: usize,
+    matrix: Vec<String>,
+    standing: String,
+    author: String,
+    imported: bool,
+    block: String,
+}
+
+#[derive(Serialize)]
+struct Point<'a> {
+    id: Id,
+    parent: Option<Id>,
+    phase: usize,
+    mutator: &'a str,
+    change: Change,
+    outcome: Outcome,
+    ones: Option<usize>,
+    score: Option<f64>,
+    run_ms: u64,
+    /// Known spending on this attempt and all before it.
+    dollars: f64,
+    idea: &'a str,
+}
+
+#[derive(Serialize)]
+struct Detail {
+    block: String,
+    diff: Option<String>,
+    message: String,
+    replies: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Account<'a> {
+    mutator: &'a str,
+    phase: usize,
+    cost: String,
+    #[serde(flatten)]
+    tally: &'a Tally,
+}
+
+#[derive(Serialize)]
+struct SweepPage {
+    as_of: &'static str,
+    cells: Vec<Cell>,
+}
+
+#[derive(Serialize)]
+struct Cell {
+    #[serde(flatten)]
+    row: Row,
+    best: Option<Find>,
+}
+
+/// Writes the report of a run's or a sweep's folder, and returns its path.
+pub fn write(folder: &Path) -> Result<PathBuf> {
+    let page = match folders::is_sweep(folder) {
+        true => sweep_page(folder)?,
+        false => run_page(&RunReader::open(folder)?)?,
+    };
+    let path = folder.join("report.html");
+    files::replace(&path, page)?;
+    Ok(path)
+}
+
+fn run_page(run: &RunReader) -> Result<String> {
+    let (case, history, best) = (run.settings.case, &run.history, run.best()?);
+    let bounds = Bounds::of(case);
+    let lineage: Vec<Id> = best
+        .iter()
+        .flat_map(|best| run.lineage(best.id()))
+        .map(|entry| entry.id())
+        .collect();
+    let latest = run
+        .entries
+        .iter()
+        .rev()
+        .take(LATEST_WITH_CODE)
+        .map(|entry| entry.id());
+    let with_code: BTreeSet<Id> = latest.chain(lineage.iter().copied()).collect();
+    let tallies = history
+        .tallies
+        .iter()
+        .map(|((mutator, phase), tally)| Account {
+            mutator,
+            phase: *phase,
+            cost: tally.spending.to_string(),
+            tally,
+        });
+    let page = RunPage {
+        case,
+        lower: bounds.lower.value,
+        upper: bounds.upper.value,
+        listed: bounds.listed,
+        seed: run.settings.seed,
+        cost: history.spending().to_string(),
+        best: best
+            .as_ref()
+            .and_then(|best| Some(Find::of(best, best.matrix()?, case))),
+        lineage,
+        attempts: points(run),
+        details: with_code
+            .into_iter()
+            .map(|id| Ok((id, detail(run, id)?)))
+            .collect::<Result<_>>()?,
+        tallies: tallies.collect(),
+    };
+    Ok(render(&case.to_string(), "run.js", &page))
+}
+
+fn points(run: &RunReader) -> Vec<Point<'_>> {
+    let mut costs = BTreeMap::<Id, f64>::new();
+    for bill in &run.bills {
+        *costs.entry(bill.choices.id).or_default() += bill.cost_usd.unwrap_or(0.0);
+    }
+    let mut entries: Vec<_> = run.entries.iter().collect();
+    entries.sort_by_key(|entry| entry.id());
+    let mut dollars = 0.0;
+    let point = entries.into_iter().map(|entry| {
+        dollars += costs.get(&entry.id()).unwrap_or(&0.0);
+        Point {
+            id: entry.id(),
+            parent: entry.choices.parent,
+            phase: entry.choices.phase,
+            mutator: &entry.choices.mutator,
+            change: entry.change,
+            outcome: entry.verdict.outcome,
+            ones: entry.ones(),
+            score: entry.score,
+            run_ms: entry.verdict.run_ms,
+            dollars,
+            idea: &entry.idea,
+        }
+    });
+    point.collect()
+}
+
+fn detail(run: &RunReader, id: Id) -> Result<Detail> {
+    let (attempt, calls) = (run.store.attempt(id)?, run.store.calls(id)?);
+    Ok(Detail {
+        diff: run.diff(&attempt)?,
+        block: attempt.details.block,
+        message: attempt.details.message,
+        replies: calls
+            .iter()
+            .map(|call| format!("{:.REPLY_EXCERPT$}", call.reply.text))
+            .collect(),
+    })
+}
+
+fn sweep_page(folder: &Path) -> Result<String> {
+    let cell = |row: Row| {
+        let best = row
+            .best
+            .as_ref()
+            .zip(row.matrix())
+            .map(|(best, matrix)| Find::of(best, &matrix, row.case));
+        // The page is passed around, and has no use for this machine's paths.
+        let row = Row {
+            witness: None,
+            run: None,
+            ..row
+        };
+        Cell { row, best }
+    };
+    let rows = results::read(folder, &manifest::cases_in(folder)?)?;
+    let page = SweepPage {
+        as_of: bounds::AS_OF,
+        cells: rows.into_iter().map(cell).collect(),
+    };
+    Ok(render("Sweep", "sweep.js", &page))
+}
+
+impl Find {
+    fn of(attempt: &Attempt, matrix: &Matrix, case: Case) -> Find {
+        Find {
+            id: attempt.id(),
+            ones: matrix.ones(),
+            matrix: matrix.row_strings(),
+            standing: Bounds::of(case).describe(matrix.ones()),
+            author: attempt.entry.author().replace('`', ""),
+            imported: attempt.entry.imported,
+            block: attempt.block().to_owned(),
+        }
+    }
+}
+
+fn render(title: &str, script: &str, data: &impl Serialize) -> String {
+    let file = |name: &str| {
+        evolve_templates::REPORT
+            .iter()
+            .find(|(known, _)| *known == name)
+            .map_or("", |(_, text)| text)
+    };
+    // With no `<` in it, the data cannot close its element or open a comment.
+    let data = serde_json::to_string(data)
+        .expect("a page's keys are strings or numbers")
+        .replace('<', "\\u003c");
+    let mut environment = templating::environment();
+    environment.set_auto_escape_callback(|_| AutoEscape::None);
+    let context = context! { title, data, style => file("style.css"), draw => file("draw.js"), script => file(script) };
+    environment
+        .render_str(file("page.html"), context)
+        .expect("the bundled template is sound")
+}

@@ -1,0 +1,106 @@
+//! A run: its folder, its log, and what follows from them. One `Run` is the only writer.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use evolve_runner::Case;
+
+use super::iteration::Seen;
+use super::seed;
+use super::workers::Workers;
+use crate::mutate::call_log::CallEvent;
+use crate::store::attempt::Attempt;
+use crate::store::database::Store;
+use crate::store::folders::LEFTOVERS;
+use crate::store::history::History;
+use crate::store::settings::Settings;
+use crate::support::error::Result;
+use crate::support::files::{self, Lock};
+
+pub(crate) struct Run {
+    pub folder: PathBuf,
+    pub settings: Arc<Settings>,
+    pub history: History,
+    pub store: Store,
+    pub(super) seen: Seen,
+    _lock: Lock,
+}
+
+impl Run {
+    /// Starts a run from a block that gives two matrices.
+    pub async fn create(
+        folder: &Path,
+        settings: Settings,
+        start: &str,
+        workers: &Workers,
+    ) -> Result<Run> {
+        files::require_empty(folder, LEFTOVERS)?;
+        let seed = seed::seed_attempt(&settings, start, workers).await?;
+        let lock = Lock::take(folder)?;
+        files::require_empty(folder, LEFTOVERS)?;
+        let store = Store::create(folder, &settings, workers.evaluator.runner.kit(), &seed)?;
+        Run::replay(folder, store, lock)
+    }
+
+    /// Opens a run for writing, once its store and its best matrix are found sound.
+    pub fn open(folder: &Path) -> Result<Run> {
+        let store = Store::open(folder)?;
+        let lock = Lock::take(folder)?;
+        store.check()?;
+        let run = Run::replay(folder, store, lock)?;
+        run.best()?;
+        Ok(run)
+    }
+
+    fn replay(folder: &Path, store: Store, lock: Lock) -> Result<Run> {
+        let (settings, entries) = (store.settings()?, store.entries()?);
+        Ok(Run {
+            folder: folder.to_owned(),
+            history: History::of(&entries, &store.bills()?, &settings),
+            seen: Seen::of(&entries),
+            settings: Arc::new(settings),
+            store,
+            _lock: lock,
+        })
+    }
+
+    /// Goes on under other settings.
+    pub fn amend(self, settings: Settings) -> Result<Run> {
+        if settings == *self.settings {
+            return Ok(self);
+        }
+        self.store.add_settings(&settings)?;
+        Run::replay(&self.folder, self.store, self._lock)
+    }
+
+    pub fn case(&self) -> Case {
+        self.settings.case
+    }
+
+    pub fn best(&self) -> Result<Option<Attempt>> {
+        self.history.best_attempt(&self.store)
+    }
+
+    /// Scores an attempt and appends it to the log. Says whether it improved on the best.
+    pub(super) fn append(&mut self, attempt: &mut Attempt) -> Result<bool> {
+        let incumbent = self.history.best_ones().unwrap_or(0);
+        attempt.entry.score = attempt
+            .counts()
+            .map(|counts| counts.score(self.case(), incumbent));
+        self.store.add_attempt(attempt)?;
+        Ok(self.history.add(&attempt.entry, &self.settings))
+    }
+
+    pub(super) fn append_call(&mut self, event: &CallEvent) -> Result<()> {
+        match event {
+            CallEvent::Sending(call) => self.store.add_call(call)?,
+            CallEvent::Answered(bill, reply) => {
+                self.store.answer_call(bill, reply)?;
+                self.history.pay(bill);
+            }
+            CallEvent::Abandoned(bill) => self.history.pay(bill),
+            CallEvent::Refused(attempt) => self.store.withdraw_call(*attempt)?,
+        }
+        Ok(())
+    }
+}

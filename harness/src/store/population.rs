@@ -1,0 +1,247 @@
+//! Islands of MAP-Elites grids, with an archive and migration.
+
+use std::collections::BTreeMap;
+
+use fastrand::Rng;
+
+use super::attempt::{Entry, Id, Outcome};
+use super::settings::{Phase, Selection};
+use crate::support::random;
+
+/// Attempts between migrations.
+const MIGRATION_INTERVAL: u64 = 20;
+
+/// A cell of the grid: what sort of block it is, apart from how good.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Niche {
+    inherits: bool,
+    length: u32,
+    irregularity: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Member {
+    id: Id,
+    niche: Niche,
+    fitness: f64,
+}
+
+type Island = BTreeMap<Niche, Member>;
+
+/// The attempts that can be parents. It is a function of the log alone.
+#[derive(Debug, Default)]
+pub struct Population {
+    islands: Vec<Island>,
+    seen: u64,
+}
+
+impl Population {
+    pub fn add(&mut self, entry: &Entry, phase: &Phase, selection: Selection) {
+        self.resize(phase.islands);
+        if let Some(member) = Member::of(entry, selection) {
+            settle(
+                &mut self.islands[entry.choices.island % phase.islands],
+                member,
+            );
+        }
+        self.seen += 1;
+        if self.seen.is_multiple_of(MIGRATION_INTERVAL) {
+            self.migrate();
+        }
+        // A new or empty island starts from the fittest anywhere.
+        if let Some(&fittest) = self.ranked().first() {
+            let empty = self.islands.iter_mut().filter(|island| island.is_empty());
+            empty.for_each(|island| settle(island, fittest));
+        }
+        while self.islands.iter().map(Island::len).sum::<usize>() > phase.population {
+            self.evict();
+        }
+    }
+
+    /// A parent for an island: 20% uniformly from it, 65% from the archive, 15% by fitness.
+    pub fn parent(&self, island: usize, phase: &Phase, rng: &mut Rng) -> Option<Id> {
+        let island = self.islands.get(island % self.islands.len().max(1))?;
+        let members: Vec<&Member> = island.values().collect();
+        match rng.u32(..100) {
+            ..20 => rng.choice(members).map(|member| member.id),
+            20..85 => self.archived(phase, rng),
+            _ => {
+                let weights = members
+                    .iter()
+                    .map(|member| (member.id, member.fitness.max(0.01)));
+                random::weighted(weights.collect(), rng)
+            }
+        }
+    }
+
+    /// One of the fittest across all islands.
+    pub fn archived(&self, phase: &Phase, rng: &mut Rng) -> Option<Id> {
+        let mut archive = self.ranked();
+        archive.truncate(phase.archive);
+        rng.choice(archive).map(|member| member.id)
+    }
+
+    /// The fittest few besides the parent, and then a few from other niches.
+    pub fn examples(&self, parent: Id, phase: &Phase, rng: &mut Rng) -> Vec<Id> {
+        let mut shown = self.ranked();
+        shown.retain(|member| member.id != parent);
+        let mut rest = shown.split_off(phase.top.min(shown.len()));
+        rng.shuffle(&mut rest);
+        for _ in 0..phase.diverse.min(rest.len()) {
+            let unlike = |member: &Member| shown.iter().all(|other| other.niche != member.niche);
+            let next = rest.swap_remove(rest.iter().position(unlike).unwrap_or(0));
+            shown.push(next);
+        }
+        shown.iter().map(|member| member.id).collect()
+    }
+
+    /// Every member once, fittest first, and newest first among equals.
+    fn ranked(&self) -> Vec<Member> {
+        let mut members: Vec<Member> = self
+            .islands
+            .iter()
+            .flat_map(Island::values)
+            .copied()
+            .collect();
+        members.sort_by(|a, b| b.fitness.total_cmp(&a.fitness).then(b.id.cmp(&a.id)));
+        members.dedup_by_key(|member| member.id);
+        members
+    }
+
+    fn resize(&mut self, count: usize) {
+        let closed = self.islands.split_off(count.min(self.islands.len()));
+        self.islands.resize_with(count, Island::new);
+        for (index, island) in closed.into_iter().enumerate() {
+            (island.into_values())
+                .for_each(|member| settle(&mut self.islands[index % count], member));
+        }
+    }
+
+    /// Each island sends its fittest to the next.
+    fn migrate(&mut self) {
+        let fittest = |island: &Island| {
+            island
+                .values()
+                .copied()
+                .max_by(|a, b| a.fitness.total_cmp(&b.fitness))
+        };
+        let mut migrants: Vec<Option<Member>> = self.islands.iter().map(fittest).collect();
+        migrants.rotate_right(1);
+        for (island, migrant) in self.islands.iter_mut().zip(migrants) {
+            migrant
+                .into_iter()
+                .for_each(|member| settle(island, member));
+        }
+    }
+
+    /// Removes the weakest member of the fullest island.
+    fn evict(&mut self) {
+        let island = self.islands.iter_mut().max_by_key(|island| island.len());
+        if let Some(island) = island
+            && let Some(&weakest) = island
+                .values()
+                .min_by(|a, b| a.fitness.total_cmp(&b.fitness))
+        {
+            island.remove(&weakest.niche);
+        }
+    }
+}
+
+/// A tie goes to the newcomer, so that the search can drift across a plateau.
+fn settle(island: &mut Island, member: Member) {
+    let holder = island.entry(member.niche).or_insert(member);
+    if member.fitness >= holder.fitness {
+        *holder = member;
+    }
+}
+
+impl Member {
+    fn of(entry: &Entry, selection: Selection) -> Option<Member> {
+        let (verdict, score) = (&entry.verdict, entry.score?);
+        let fitness = match (selection, verdict.outcome) {
+            // A block that gets there from nothing has shown more than one that was handed it.
+            (Selection::Rank, Outcome::Valid) => {
+                entry.ones()? as f64 + if verdict.inherits { 0.0 } else { 0.5 }
+            }
+            _ => score,
+        };
+        let niche = Niche {
+            inherits: verdict.inherits,
+            length: verdict.lines.max(1).pow(2).ilog2(),
+            irregularity: verdict.spread.min(3),
+        };
+        let id = entry.id();
+        Some(Member { id, niche, fitness })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::store::testing::entry;
+
+    #[test]
+    fn invariants_hold_over_a_long_run_whose_islands_change() {
+        let (mut population, mut rng) = (Population::default(), Rng::with_seed(1));
+        let (mut best, mut parents) = (0, BTreeSet::new());
+        for id in 0..3_000 {
+            let phase = Phase {
+                islands: [4, 7, 2][id as usize / 1_000],
+                ..Phase::default()
+            };
+            let mut entry = entry(id, rng.usize(..100 + id as usize));
+            entry.choices.island = id as usize % phase.islands;
+            (entry.verdict.lines, entry.verdict.spread) = (rng.usize(1..200), rng.usize(..5));
+            best = best.max(entry.ones().unwrap());
+            population.add(&entry, &phase, Selection::Rank);
+            parents.insert(population.parent(id as usize, &phase, &mut rng).unwrap());
+
+            let sizes: Vec<usize> = population.islands.iter().map(Island::len).collect();
+            assert_eq!(sizes.len(), phase.islands);
+            assert!(sizes.iter().sum::<usize>() <= phase.population);
+            assert!(
+                sizes
+                    .iter()
+                    .all(|&size| size >= if id % 1_000 > 200 { 5 } else { 1 })
+            );
+            assert_eq!(population.ranked()[0].fitness, best as f64 + 0.5);
+        }
+        assert!(parents.len() > 300);
+    }
+
+    #[test]
+    fn an_early_record_outranks_a_late_tie_only_by_the_papers_score() {
+        let fittest = |selection| {
+            let mut population = Population::default();
+            for (id, ones, score) in [(1, 61, 244.5), (2, 121, 242.5)] {
+                let score = Some(score);
+                population.add(
+                    &Entry {
+                        score,
+                        ..entry(id, ones)
+                    },
+                    &Phase::default(),
+                    selection,
+                );
+            }
+            population.ranked()[0].id
+        };
+        assert_eq!([Selection::Score, Selection::Rank].map(fittest), [1, 2]);
+    }
+
+    #[test]
+    fn the_fittest_migrates_to_the_next_island() {
+        let mut population = Population::default();
+        for id in 0..MIGRATION_INTERVAL {
+            let entry = entry(id, if id == 5 { 90 } else { 10 });
+            population.add(&entry, &Phase::default(), Selection::Rank);
+        }
+        let has_it = |island: &Island| island.values().any(|member| member.id == 5);
+        assert_eq!(
+            Vec::from_iter(population.islands.iter().map(has_it)),
+            [true, true, false, false]
+        );
+    }
+}

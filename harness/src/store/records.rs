@@ -1,0 +1,233 @@
+//! A folder of the best known matrices: the only state that runs share.
+//!
+//! A record is `<s>x<t>/<m>x<n>/<ones>-<hash>.txt`. It is written by atomic rename and never
+//! changed, so writers on different machines need no lock, and none can undo a better find.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use evolve_runner::{Case, Matrix};
+use fastrand::Rng;
+
+use super::folders::{self, RECORDS};
+use crate::problem::{check, matrix_file};
+use crate::support::error::{Error, Result};
+use crate::support::files;
+use crate::support::tasks::Notifier;
+
+/// How many equally good finds are kept for a size. Each is another start for its neighbours.
+const TIES: usize = 6;
+/// The most lines by which a neighbour differs, rows and columns together.
+const REACH: usize = 3;
+
+/// Where a record came from, as its first line says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Found,
+    Imported,
+    /// Found by a block that could read an imported matrix.
+    Derived,
+}
+
+impl Origin {
+    fn header(self) -> &'static str {
+        match self {
+            Origin::Found => "# evolve record 1: found",
+            Origin::Imported => "# evolve record 1: imported",
+            Origin::Derived => "# evolve record 1: built on an import",
+        }
+    }
+}
+
+pub struct Record {
+    pub matrix: Matrix,
+    pub origin: Origin,
+}
+
+pub struct Records {
+    folder: PathBuf,
+    notifier: Notifier,
+    /// Files that have been complained of, and are now passed over.
+    damaged: Mutex<HashSet<PathBuf>>,
+}
+
+impl Records {
+    /// A sweep's folder stands for the records inside it.
+    pub fn new(folder: &Path, notifier: Notifier) -> Records {
+        Records {
+            folder: match folders::is_sweep(folder) {
+                true => folder.join(RECORDS),
+                false => folder.to_owned(),
+            },
+            notifier,
+            damaged: Mutex::default(),
+        }
+    }
+
+    /// Keeps a valid matrix, unless it is a find that adds nothing. Returns its file, if kept.
+    pub fn offer(&self, case: Case, record: &Record, credit: &str) -> Result<Option<PathBuf>> {
+        let matrix = oriented(&record.matrix, case);
+        let (case, ones) = (case.canonical(), matrix.ones());
+        let path = self.size_folder(case).join(format!(
+            "{ones}-{:.12}.txt",
+            invariant_hash(&matrix, record.origin)
+        ));
+        if path.exists() {
+            return Ok(Some(path));
+        }
+        let existing = self.read_all(case);
+        let as_good = || existing.iter().filter(|(_, old)| old.matrix.ones() >= ones);
+        let beaten =
+            as_good().any(|(_, old)| old.matrix.ones() > ones && old.origin == record.origin);
+        if record.origin != Origin::Imported && (beaten || as_good().count() >= TIES) {
+            return Ok(None);
+        }
+        let credit = credit.replace(char::is_control, " ");
+        files::replace(
+            &path,
+            format!("{}\n# {credit}\n{matrix}", record.origin.header()),
+        )?;
+        for (old_path, old) in &existing {
+            // A find stays in the store of its run. An import has no other home.
+            if old.matrix.ones() < ones
+                && old.origin == record.origin
+                && old.origin != Origin::Imported
+            {
+                let _ = fs::remove_file(old_path);
+            }
+        }
+        Ok(Some(path))
+    }
+
+    /// The most ones that a size's files claim. It is unchecked, and only good for scheduling.
+    pub fn claimed(&self, case: Case) -> Option<usize> {
+        self.list(case.canonical()).first().map(|(ones, _)| *ones)
+    }
+
+    /// One of the best records of each nearby size, this size included.
+    pub fn neighbours(&self, case: Case, rng: &mut Rng) -> Vec<Record> {
+        let one_of_the_best = |near: Case| {
+            let mut files = self.list(near.canonical());
+            rng.shuffle(&mut files);
+            files.sort_by_key(|(ones, _)| std::cmp::Reverse(*ones));
+            let record = files
+                .iter()
+                .find_map(|file| self.read(near.canonical(), file))?;
+            let matrix = oriented(&record.matrix, near);
+            Some(Record { matrix, ..record })
+        };
+        nearby(case, REACH).filter_map(one_of_the_best).collect()
+    }
+
+    fn size_folder(&self, Case { m, n, s, t, .. }: Case) -> PathBuf {
+        self.folder.join(format!("{s}x{t}/{m}x{n}"))
+    }
+
+    /// A size's files with the ones that their names claim, best first.
+    fn list(&self, case: Case) -> Vec<(usize, PathBuf)> {
+        let claim = |entry: fs::DirEntry| {
+            let ones = entry
+                .file_name()
+                .to_str()?
+                .split_once('-')?
+                .0
+                .parse()
+                .ok()?;
+            Some((ones, entry.path()))
+        };
+        let entries = fs::read_dir(self.size_folder(case))
+            .into_iter()
+            .flatten()
+            .flatten();
+        let mut files: Vec<_> = entries.filter_map(claim).collect();
+        files.sort_by(|a, b| b.cmp(a));
+        files
+    }
+
+    fn read_all(&self, case: Case) -> Vec<(PathBuf, Record)> {
+        let with_path =
+            |file: (usize, PathBuf)| self.read(case, &file).map(|record| (file.1, record));
+        self.list(case).into_iter().filter_map(with_path).collect()
+    }
+
+    fn read(&self, case: Case, (ones, path): &(usize, PathBuf)) -> Option<Record> {
+        let cause = match load(path, case, *ones) {
+            Ok(record) => return Some(record),
+            // Another writer has just replaced it with a better one.
+            Err(_) if !path.exists() => return None,
+            Err(cause) => cause,
+        };
+        if self.damaged.lock().unwrap().insert(path.clone()) {
+            let path = path.display();
+            (self.notifier)(&format!(
+                "warning: the record {path} is damaged ({cause}); it was left as it is, and is not used"
+            ));
+        }
+        None
+    }
+}
+
+fn load(path: &Path, case: Case, ones: usize) -> Result<Record> {
+    let text = files::read_text(path)?;
+    let first_line = text.lines().next();
+    let ours = [Origin::Found, Origin::Derived].into_iter();
+    // Whatever does not say that we found it is somebody else's.
+    let origin = ours
+        .into_iter()
+        .find(|origin| Some(origin.header()) == first_line)
+        .unwrap_or(Origin::Imported);
+    let reading = matrix_file::parse(text.as_bytes())
+        .map_err(Error::Input)?
+        .swap_remove(0);
+    match check::proves(&reading.matrix, case, ones) {
+        true => Ok(Record {
+            matrix: reading.matrix,
+            origin,
+        }),
+        false => Err(Error::Input(format!(
+            "it is not a valid {}×{} matrix with {ones} ones",
+            case.m, case.n
+        ))),
+    }
+}
+
+/// The cases at most two rows and two columns away, and `reach` lines in all.
+pub fn nearby(case: Case, reach: usize) -> impl Iterator<Item = Case> {
+    let offsets = (-2..=2_isize).flat_map(|rows| (-2..=2_isize).map(move |cols| (rows, cols)));
+    offsets
+        .filter(move |(rows, cols)| rows.unsigned_abs() + cols.unsigned_abs() <= reach)
+        .filter_map(move |(rows, cols)| {
+            let (m, n) = (
+                case.m.checked_add_signed(rows)?,
+                case.n.checked_add_signed(cols)?,
+            );
+            Case::new(m, n, case.s, case.t).ok()
+        })
+}
+
+/// Turns a matrix between a case's own orientation and the canonical one, either way.
+pub fn oriented(matrix: &Matrix, case: Case) -> Matrix {
+    match case == case.canonical() {
+        true => matrix.clone(),
+        false => matrix.transposed(),
+    }
+}
+
+/// A hash that permuting lines does not change, so that copies of one find share a file.
+fn invariant_hash(matrix: &Matrix, origin: Origin) -> String {
+    if origin == Origin::Imported {
+        return evolve_runner::digest(matrix.to_string());
+    }
+    let overlaps = |row: &u64| {
+        let mut shared: Vec<u8> = (matrix.masks().iter())
+            .map(|other| (row & other).count_ones() as u8)
+            .collect();
+        shared.sort_unstable();
+        shared
+    };
+    let mut rows: Vec<Vec<u8>> = matrix.masks().iter().map(overlaps).collect();
+    rows.sort_unstable();
+    evolve_runner::digest([rows.concat(), origin.header().into()].concat())
+}

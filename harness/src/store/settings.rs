@@ -1,0 +1,16 @@
+//! Everything that decides how a run goes. Flags and `evolve.toml` merge into one [`Settings`].
+
+pub mod config;
+mod paper;
+mod prices;
+mod provider;
+mod schedule;
+mod values;
+
+pub use paper::PAPER_NOTICE;
+pub use prices::Price;
+pub use provider::{Endpoint, Provider};
+pub use schedule::{Ending, Mix, Phase};
+pub use values::{
+    ModelSettings, Mutations, MutatorChoice, Network, Preset, Selection, Settings, Vocabulary,
+};

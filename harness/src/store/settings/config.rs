@@ -1,0 +1,315 @@
+//! A layer of options, from `evolve.toml` or from flags, and how it changes [`Settings`].
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::time::Duration;
+
+use serde::Deserialize;
+
+use super::paper;
+use super::prices::Price;
+use super::provider::{Endpoint, Provider};
+use super::schedule::{Ending, Mix, Phase};
+use super::values::{
+    ModelSettings, Mutations, MutatorChoice, Preset, Selection, Settings, Vocabulary,
+};
+use crate::store::attempt::{BUILTIN, SEED};
+use crate::support::error::{Error, Io, Result, refuse};
+use crate::support::files;
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Layer {
+    pub preset: Option<Preset>,
+    pub seed: Option<u64>,
+    pub jobs: Option<NonZeroUsize>,
+    pub iterations: Option<u64>,
+    pub time: Option<Span>,
+    pub timeout: Option<Span>,
+    pub target: Option<usize>,
+    pub budget: Option<f64>,
+    pub records: Option<PathBuf>,
+    pub provider: Option<Provider>,
+    pub api_base: Option<String>,
+    pub requests: Option<NonZeroUsize>,
+    pub request_timeout: Option<Span>,
+    pub request_deadline: Option<Span>,
+    pub retries: Option<u32>,
+    pub selection: Option<Selection>,
+    pub choice: Option<MutatorChoice>,
+    pub ending: Option<Ending>,
+    pub vocabulary: Option<Vocabulary>,
+    pub mutations: Option<Mutations>,
+    pub repairs: Option<u32>,
+    pub prompt_tokens: Option<usize>,
+    pub prompts: Option<PathBuf>,
+    pub model: Vec<ModelEntry>,
+    pub phase: Vec<Phase>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ModelEntry {
+    name: String,
+    weight: Option<f64>,
+    provider: Option<Provider>,
+    api_base: Option<String>,
+    key_env: Option<String>,
+    temperature: Option<f64>,
+    top_p: Option<f64>,
+    max_tokens: Option<u64>,
+    reasoning_effort: Option<String>,
+    price: Option<Price>,
+}
+
+/// `NAME` or `NAME=WEIGHT`.
+impl FromStr for ModelEntry {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<ModelEntry, String> {
+        let (name, weight) = text.rsplit_once('=').unwrap_or((text, "1"));
+        let weight = weight
+            .trim()
+            .parse()
+            .map_err(|_| format!("the weight `{weight}` is not a number"))?;
+        Ok(ModelEntry {
+            name: name.trim().to_owned(),
+            weight: Some(weight),
+            ..ModelEntry::default()
+        })
+    }
+}
+
+/// A length of time, such as `90s`, `1.5h` or `2m 30s`. A bare number is seconds.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "toml::Value")]
+pub struct Span(pub Duration);
+
+impl FromStr for Span {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Span, String> {
+        const TEN_YEARS: Duration = Duration::from_secs(10 * 365 * 86_400);
+        let seconds = text
+            .trim()
+            .parse()
+            .ok()
+            .and_then(|s| Duration::try_from_secs_f64(s).ok());
+        let span = seconds.or_else(|| humantime::parse_duration(text.trim()).ok());
+        (span
+            .filter(|span| !span.is_zero() && *span < TEN_YEARS)
+            .map(Span))
+        .ok_or_else(|| format!("`{text}` is not a length of time above zero, like 90s, 5m or 2h"))
+    }
+}
+
+impl TryFrom<toml::Value> for Span {
+    type Error = String;
+
+    fn try_from(value: toml::Value) -> Result<Span, String> {
+        value
+            .as_str()
+            .map_or_else(|| value.to_string().parse(), str::parse)
+    }
+}
+
+impl Layer {
+    /// Reads a configuration file. Its paths are relative to its own folder.
+    pub fn read(path: &Path) -> Result<Layer> {
+        let mut layer: Layer = toml::from_str(&files::read_text(path)?).map_err(|cause| {
+            Error::Input(format!(
+                "{}: {}",
+                path.display(),
+                cause.to_string().trim_end()
+            ))
+        })?;
+        for relative in [&mut layer.records, &mut layer.prompts]
+            .into_iter()
+            .flatten()
+        {
+            *relative = path.with_file_name(&relative);
+        }
+        Ok(layer)
+    }
+
+    pub fn apply(&self, settings: &mut Settings) -> Result<()> {
+        fn set<T>(field: &mut T, value: Option<T>) {
+            if let Some(value) = value {
+                *field = value;
+            }
+        }
+        let span = |span: Option<Span>| span.map(|span| span.0);
+        if let Some(Preset::Paper) = self.preset {
+            paper::apply(settings);
+        }
+        set(&mut settings.seed, self.seed);
+        set(&mut settings.iterations, self.iterations.map(Some));
+        set(&mut settings.time, span(self.time).map(Some));
+        set(&mut settings.target, self.target.map(Some));
+        set(&mut settings.budget_usd, self.budget.map(Some));
+        set(&mut settings.timeout, span(self.timeout));
+        set(&mut settings.selection, self.selection);
+        set(&mut settings.choice, self.choice);
+        set(&mut settings.schedule.ending, self.ending);
+        set(
+            &mut settings.endpoint,
+            endpoint(self.provider, &self.api_base, &None),
+        );
+        set(
+            &mut settings.network.requests,
+            self.requests.map(|n| Some(n.get())),
+        );
+        set(&mut settings.network.timeout, span(self.request_timeout));
+        set(&mut settings.network.deadline, span(self.request_deadline));
+        set(&mut settings.network.retries, self.retries);
+        set(&mut settings.prompting.vocabulary, self.vocabulary);
+        set(&mut settings.prompting.mutations, self.mutations);
+        set(&mut settings.prompting.repairs, self.repairs);
+        set(&mut settings.prompting.max_tokens, self.prompt_tokens);
+        if let Some(folder) = &self.records {
+            settings.records = Some(std::path::absolute(folder).reading(folder)?);
+        }
+        if let Some(folder) = &self.prompts {
+            settings.prompting.templates = read_templates(folder)?;
+        }
+        self.apply_models(settings);
+        Ok(())
+    }
+
+    fn apply_models(&self, settings: &mut Settings) {
+        for entry in &self.model {
+            let old = settings.models.remove(&entry.name).unwrap_or_default();
+            let model = ModelSettings {
+                endpoint: endpoint(entry.provider, &entry.api_base, &entry.key_env)
+                    .or(old.endpoint),
+                temperature: entry.temperature.or(old.temperature),
+                top_p: entry.top_p.or(old.top_p),
+                max_tokens: entry.max_tokens.or(old.max_tokens),
+                reasoning_effort: entry.reasoning_effort.clone().or(old.reasoning_effort),
+                price: entry.price.or(old.price),
+            };
+            settings.models.insert(entry.name.clone(), model);
+        }
+        // Entries without weights only adjust models, if they stand beside a preset or are all in use.
+        let weighted = self.model.iter().any(|entry| entry.weight.is_some());
+        let all_in_use = self
+            .model
+            .iter()
+            .all(|entry| settings.mutators().contains(&*entry.name));
+        if weighted || (self.preset.is_none() && !all_in_use) {
+            let weight = |entry: &ModelEntry| (entry.name.clone(), entry.weight.unwrap_or(1.0));
+            settings
+                .schedule
+                .use_everywhere(&self.model.iter().map(weight).collect::<Mix>());
+        }
+        if !self.phase.is_empty() {
+            let inherited = settings.schedule.phase(1).models.clone();
+            settings.schedule.phases.clone_from(&self.phase);
+            for phase in settings
+                .schedule
+                .phases
+                .iter_mut()
+                .filter(|p| p.models.is_empty())
+            {
+                phase.models.clone_from(&inherited);
+            }
+        }
+    }
+}
+
+fn endpoint(
+    provider: Option<Provider>,
+    api_base: &Option<String>,
+    key_env: &Option<String>,
+) -> Option<Endpoint> {
+    let endpoint = Endpoint {
+        provider,
+        api_base: api_base.clone(),
+        key_env: key_env.clone(),
+    };
+    (endpoint != Endpoint::default()).then_some(endpoint)
+}
+
+fn read_templates(folder: &Path) -> Result<BTreeMap<String, String>> {
+    let names = evolve_templates::PROMPTS.iter().map(|(name, _)| *name);
+    let mut templates = BTreeMap::new();
+    for name in names.clone().filter(|name| folder.join(name).exists()) {
+        templates.insert(name.to_owned(), files::read_text(&folder.join(name))?);
+    }
+    if templates.is_empty() {
+        refuse!(
+            "{} holds none of {}",
+            folder.display(),
+            names.collect::<Vec<_>>().join(", ")
+        );
+    }
+    Ok(templates)
+}
+
+/// Refuses settings that could not work, before anything is spent.
+pub fn validate(settings: &Settings) -> Result<()> {
+    let is_amount = |x: f64| x.is_finite() && x >= 0.0;
+    let are_weights =
+        |all: &[f64]| all.iter().all(|&w| is_amount(w)) && all.iter().any(|&w| w > 0.0);
+    if !is_amount(settings.budget()) {
+        refuse!("the budget must be a number of dollars, zero or more");
+    }
+    if settings
+        .records
+        .as_ref()
+        .is_some_and(|path| path.to_str().is_none() || path.is_file())
+    {
+        refuse!("the records folder must be a folder, with a UTF-8 path");
+    }
+    let Mutations {
+        rewrite,
+        edit,
+        crossover,
+    } = settings.prompting.mutations;
+    if !are_weights(&[rewrite, edit, crossover]) {
+        refuse!("the weights under [mutations] must be zero or more, and not all zero");
+    }
+    for (number, phase) in (1..).zip(&settings.schedule.phases) {
+        if !are_weights(&phase.models.values().copied().collect::<Vec<_>>()) {
+            refuse!("the models' weights must be zero or more, and not all zero");
+        }
+        let islands = 1..=phase.population.min(1_000);
+        if phase.iterations == 0 || phase.archive == 0 || !islands.contains(&phase.islands) {
+            refuse!(
+                "phase {number} needs iterations and an archive above zero, and from 1 to 1000 \
+                 islands, no more than its population"
+            );
+        }
+    }
+    for name in settings
+        .mutators()
+        .into_iter()
+        .filter(|&name| name != BUILTIN)
+    {
+        if name.is_empty() || name == SEED {
+            refuse!("`{name}` cannot be a model's name");
+        }
+        let (endpoint, model) = (settings.endpoint_of(name), settings.models.get(name));
+        endpoint.url()?;
+        let Some(model) = model else { continue };
+        if endpoint.provider == Some(Provider::Anthropic)
+            && model.temperature.and(model.top_p).is_some()
+        {
+            refuse!("{name}: Anthropic refuses temperature together with top_p; set only one");
+        }
+        let prices = model
+            .price
+            .into_iter()
+            .flat_map(|price| [price.input, price.output]);
+        if !prices
+            .chain(model.temperature)
+            .chain(model.top_p)
+            .all(is_amount)
+        {
+            refuse!("{name}: prices, temperature and top_p must be zero or more");
+        }
+    }
+    Ok(())
+}

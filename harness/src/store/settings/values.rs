@@ -1,0 +1,203 @@
+//! The settings, with their defaults.
+//!
+//! A run stores its settings, so a field may be added with a default, but none may change.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use evolve_runner::Case;
+use serde::{Deserialize, Serialize};
+
+use super::prices::Price;
+use super::provider::{Endpoint, Provider};
+use super::schedule::Schedule;
+use crate::store::attempt::BUILTIN;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Settings {
+    pub case: Case,
+    pub seed: u64,
+    pub preset: Option<Preset>,
+    /// Limits are totals for the run, across resumptions.
+    pub iterations: Option<u64>,
+    pub time: Option<Duration>,
+    pub target: Option<usize>,
+    pub budget_usd: Option<f64>,
+    /// The time that one candidate may run.
+    pub timeout: Duration,
+    pub records: Option<PathBuf>,
+    pub schedule: Schedule,
+    pub selection: Selection,
+    pub choice: MutatorChoice,
+    pub prompting: Prompting,
+    pub network: Network,
+    /// Where a model is weighted_ms, unless it has an endpoint of its own.
+    pub endpoint: Endpoint,
+    /// Only the models that have settings of their own.
+    pub models: BTreeMap<String, ModelSettings>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Preset {
+    /// The protocol of Bhan et al. (2026)
+    Paper,
+}
+
+/// What makes one attempt fitter than another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Selection {
+    /// Ones, which do not age.
+    Rank,
+    /// The paper's score.
+    Score,
+}
+
+/// How each iteration's mutator is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum MutatorChoice {
+    Weights,
+    /// By results per dollar so far.
+    Bandit,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Prompting {
+    pub vocabulary: Vocabulary,
+    pub mutations: Mutations,
+    /// Further turns for a block that does not compile.
+    pub repairs: u32,
+    pub max_tokens: usize,
+    /// The user's replacements for templates, by file name.
+    pub templates: BTreeMap<String, String>,
+}
+
+/// How much of the DSL a prompt shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Vocabulary {
+    Full,
+    LowLevel,
+}
+
+/// The weight of each kind of request.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Mutations {
+    pub rewrite: f64,
+    pub edit: f64,
+    pub crossover: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Network {
+    /// Requests in flight; by default it depends on the provider.
+    pub requests: Option<usize>,
+    /// For one try.
+    pub timeout: Duration,
+    /// For a request with all its retries.
+    pub deadline: Duration,
+    pub retries: u32,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ModelSettings {
+    pub endpoint: Option<Endpoint>,
+    pub temperature: Option<f64>,
+    pub top_p: Option<f64>,
+    pub max_tokens: Option<u64>,
+    pub reasoning_effort: Option<String>,
+    pub price: Option<Price>,
+}
+
+impl Settings {
+    /// The built-in mutator, with no limit but the schedule.
+    pub fn new(case: Case) -> Settings {
+        Settings {
+            case,
+            seed: fastrand::u64(..1_000_000_000),
+            preset: None,
+            iterations: None,
+            time: None,
+            target: None,
+            budget_usd: None,
+            timeout: Duration::from_secs(25),
+            records: None,
+            schedule: Schedule::default(),
+            selection: Selection::Rank,
+            choice: MutatorChoice::Weights,
+            prompting: Prompting {
+                vocabulary: Vocabulary::Full,
+                mutations: Mutations {
+                    rewrite: 0.5,
+                    edit: 0.3,
+                    crossover: 0.2,
+                },
+                repairs: 1,
+                max_tokens: 8_000,
+                templates: BTreeMap::new(),
+            },
+            network: Network {
+                requests: None,
+                timeout: Duration::from_secs(300),
+                deadline: Duration::from_secs(900),
+                retries: 7,
+            },
+            endpoint: Endpoint::default(),
+            models: BTreeMap::new(),
+        }
+    }
+
+    pub fn budget(&self) -> f64 {
+        self.budget_usd.unwrap_or(match self.preset {
+            Some(Preset::Paper) => 30.0,
+            None => 5.0,
+        })
+    }
+
+    /// Every mutator that some phase can draw.
+    pub fn mutators(&self) -> BTreeSet<&str> {
+        let weights = self.schedule.phases.iter().flat_map(|phase| &phase.models);
+        weights
+            .filter(|(_, weight)| **weight > 0.0)
+            .map(|(name, _)| name.as_str())
+            .collect()
+    }
+
+    pub fn model_names(&self) -> impl Iterator<Item = &str> {
+        self.mutators().into_iter().filter(|&name| name != BUILTIN)
+    }
+
+    pub fn uses_models(&self) -> bool {
+        self.model_names().next().is_some()
+    }
+
+    pub fn endpoint_of(&self, model: &str) -> &Endpoint {
+        let own = self
+            .models
+            .get(model)
+            .and_then(|model| model.endpoint.as_ref());
+        own.unwrap_or(&self.endpoint)
+    }
+
+    /// A local server often works on one request at a time, while the others time out in its queue.
+    pub fn requests(&self) -> usize {
+        let suited = |name| match self.endpoint_of(name) {
+            Endpoint {
+                provider: Some(Provider::Ollama),
+                ..
+            } => 1,
+            Endpoint {
+                provider: None,
+                api_base: Some(_),
+                ..
+            } => 4,
+            _ => 8,
+        };
+        let least = self.model_names().map(suited).min();
+        least.map_or(0, |least| self.network.requests.unwrap_or(least))
+    }
+}

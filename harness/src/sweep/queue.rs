@@ -1,0 +1,338 @@
+//! Which cell of a sweep to work on next.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::path::Path;
+
+use evolve_runner::Case;
+use fastrand::Rng;
+use tokio::time::Instant;
+
+use super::manifest::cell_folder;
+use super::plan::{Goal, Plan};
+use crate::problem::bounds::Bounds;
+use crate::run::evolution::Visit;
+use crate::run::iteration::BorrowedBlock;
+use crate::run::stop::{End, Stop};
+use crate::run::workers::Workers;
+use crate::store::attempt::Change;
+use crate::store::database::Store;
+use crate::store::folders::{self, BEST_MATRIX};
+use crate::store::history::History;
+use crate::store::reader::RunReader;
+use crate::store::records::{self, Records};
+use crate::store::spending::Spending;
+use crate::support::error::Result;
+use crate::support::random;
+
+/// How many of the latest winning blocks are on offer to other cells.
+const WINNERS: usize = 12;
+
+pub struct CellQueue {
+    cells: BTreeMap<Case, Cell>,
+    goal: Goal,
+    iterations_each: Option<u64>,
+    winners: VecDeque<BorrowedBlock>,
+    rng: Rng,
+    /// What cells outside this plan have spent.
+    spent_elsewhere: Spending,
+}
+
+struct Cell {
+    /// False for the margin.
+    asked: bool,
+    bounds: Bounds,
+    ones: usize,
+    imported: bool,
+    iterations: u64,
+    spending: Spending,
+    /// Time spent on it, divided by its priority at the time.
+    weighted_ms: f64,
+    busy_ms: u64,
+    /// The sum of its neighbours' records when it last looked at them.
+    neighbours_seen: usize,
+    borrowed: BTreeSet<(Case, u64)>,
+    in_progress: bool,
+    /// Set when its own schedule or limit has ended it.
+    ended: Option<Stop>,
+}
+
+pub(super) struct Visited {
+    pub case: Case,
+    pub history: History,
+    pub end: End,
+    /// The attempt that improved on its best, if one did.
+    pub winner: Option<BorrowedBlock>,
+}
+
+/// The state of the cells that were asked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SweepState {
+    pub cells: usize,
+    pub at_published: usize,
+    pub above_published: usize,
+    pub iterations: u64,
+    pub spending: Spending,
+}
+
+/// What the runs of a sweep's folder have spent, leaving out those of `except`.
+pub(super) fn spent_in(folder: &Path, except: &BTreeMap<Case, bool>) -> Result<Spending> {
+    let excepted: BTreeSet<_> = except
+        .keys()
+        .map(|&case| cell_folder(folder, case))
+        .collect();
+    let runs = std::fs::read_dir(folder.join("cells"))
+        .into_iter()
+        .flatten()
+        .flatten();
+    let runs = runs
+        .map(|entry| entry.path())
+        .filter(|run| !excepted.contains(run) && folders::is_run(run));
+    runs.map(|run| {
+        Ok(Store::read(&run)?
+            .bills()?
+            .iter()
+            .map(Spending::of)
+            .sum::<Spending>())
+    })
+    .sum()
+}
+
+impl CellQueue {
+    /// The queue for all of a plan, whose budget covers everything in the folder.
+    pub fn whole(folder: &Path, plan: &Plan) -> Result<CellQueue> {
+        let cells = plan.cells();
+        Ok(CellQueue {
+            spent_elsewhere: spent_in(folder, &cells)?,
+            ..CellQueue::part(folder, plan, cells)?
+        })
+    }
+
+    /// The queue for some cells, with whatever their runs have done so far.
+    pub fn part(
+        folder: &Path,
+        plan: &Plan,
+        cases: impl IntoIterator<Item = (Case, bool)>,
+    ) -> Result<CellQueue> {
+        let mut cells = BTreeMap::new();
+        for (case, asked) in cases {
+            let mut cell = Cell::new(case, asked);
+            let run = cell_folder(folder, case);
+            if folders::is_run(&run) {
+                cell.update(&RunReader::open(&run)?.history);
+                // A kill may have come between its last find and the files that show it.
+                let shown = std::fs::read_to_string(run.join(BEST_MATRIX));
+                cell.ones = cell
+                    .ones
+                    .min(shown.map_or(0, |text| text.matches('1').count()));
+                cell.weighted_ms = 0.0;
+            }
+            cells.insert(case, cell);
+        }
+        let done: u64 = cells.values().map(|cell| cell.iterations).sum();
+        Ok(CellQueue {
+            cells,
+            goal: plan.goal,
+            iterations_each: plan.settings.iterations,
+            winners: VecDeque::new(),
+            rng: random::stream(&[plan.settings.seed, done]),
+            spent_elsewhere: Spending::default(),
+        })
+    }
+
+    pub fn progress(&self) -> SweepState {
+        let asked = || self.cells.values().filter(|cell| cell.asked);
+        SweepState {
+            cells: asked().count(),
+            at_published: asked()
+                .filter(|cell| cell.ones >= cell.bounds.lower.value)
+                .count(),
+            above_published: asked()
+                .filter(|cell| {
+                    cell.bounds.listed && !cell.imported && cell.ones > cell.bounds.lower.value
+                })
+                .count(),
+            iterations: self.cells.values().map(|cell| cell.iterations).sum(),
+            spending: self
+                .cells
+                .values()
+                .map(|cell| cell.spending)
+                .chain([self.spent_elsewhere])
+                .sum(),
+        }
+    }
+
+    /// Why the sweep is over, once no cell that was asked for needs work.
+    pub(super) fn finished(&self) -> Option<Stop> {
+        let mut asked = self.cells.values().filter(|cell| cell.asked);
+        asked.try_fold(Stop::UpperBound, |so_far, cell| {
+            match cell.finished(self.goal)? {
+                Stop::UpperBound => Some(so_far),
+                other => Some(other),
+            }
+        })
+    }
+
+    /// The cell with the least search time for its priority, and how to work on it.
+    pub(super) fn next_visit(
+        &mut self,
+        workers: &Workers,
+        width: usize,
+        deadline: Instant,
+    ) -> Option<(Case, Visit)> {
+        const CONSIDERED: usize = 24;
+        let open = || {
+            self.cells
+                .iter()
+                .filter(|(_, cell)| cell.finished(self.goal).is_none())
+        };
+        let width = width.div_ceil(open().count().max(1));
+        let mut queue: Vec<(Case, &Cell)> = open()
+            .filter(|(_, cell)| !cell.in_progress)
+            .map(|(&case, cell)| (case, cell))
+            .collect();
+        self.rng.shuffle(&mut queue);
+        // Looking at the neighbours of every cell would be slow on a network disk.
+        let records = workers.records.as_deref()?;
+        let gains = |(case, cell): &&(Case, &Cell)| {
+            cell.iterations > 0 && cell.gains_from_neighbour(*case, records)
+        };
+        let urgent = queue.iter().take(CONSIDERED).find(gains);
+        let least_worked = queue.iter().min_by(|(_, a), (_, b)| {
+            (a.weighted_ms.total_cmp(&b.weighted_ms)).then(b.asked.cmp(&a.asked))
+        });
+        let (case, is_urgent) = (urgent.or(least_worked)?.0, urgent.is_some());
+
+        let cell = self.cells.get_mut(&case)?;
+        let neighbours = neighbours_total(case, records);
+        let improved = std::mem::replace(&mut cell.neighbours_seen, neighbours) < neighbours;
+        let untried = |borrowed_block: &&BorrowedBlock| {
+            borrowed_block.from != case
+                && !cell
+                    .borrowed
+                    .contains(&(borrowed_block.from, borrowed_block.attempt.id()))
+        };
+        let offers: Vec<&BorrowedBlock> = self.winners.iter().filter(untried).collect();
+        let borrowed_block = self
+            .rng
+            .choice(offers)
+            .filter(|_| !is_urgent && self.rng.u8(..3) == 0)
+            .cloned();
+        cell.borrowed.extend(
+            borrowed_block
+                .iter()
+                .map(|borrowed_block| (borrowed_block.from, borrowed_block.attempt.id())),
+        );
+        cell.in_progress = true;
+        // A visit begins by replaying the cell's log, so visits lengthen as the log does.
+        let iterations = width as u64 + u64::from(improved && !is_urgent) + cell.iterations / 100;
+        let visit = Visit {
+            width,
+            limit: Some((iterations, deadline)),
+            borrowed_block,
+            neighbours_improved: improved,
+        };
+        Some((case, visit))
+    }
+
+    pub(super) fn take_in(&mut self, visited: Visited) {
+        let Some(cell) = self.cells.get_mut(&visited.case) else {
+            return;
+        };
+        cell.update(&visited.history);
+        cell.in_progress = false;
+        cell.ended = Some(visited.end.stop).filter(|&stop| {
+            stop == Stop::Schedule
+                || self
+                    .iterations_each
+                    .is_some_and(|limit| cell.iterations >= limit)
+        });
+        // A block that only resized a neighbour, or was itself borrowed, has nothing new to offer.
+        let worth_sharing = |borrowed_block: &BorrowedBlock| {
+            let entry = &borrowed_block.attempt.entry;
+            let original =
+                !entry.verdict.inherits && !entry.imported && entry.change != Change::Borrowed;
+            original && cell.ones >= cell.bounds.lower.value
+        };
+        if let Some(winner) = visited.winner.filter(worth_sharing) {
+            self.winners.truncate(WINNERS - 1);
+            self.winners.push_front(winner);
+        }
+    }
+}
+
+impl Cell {
+    fn new(case: Case, asked: bool) -> Cell {
+        Cell {
+            asked,
+            bounds: Bounds::of(case),
+            ones: 0,
+            imported: false,
+            iterations: 0,
+            spending: Spending::default(),
+            weighted_ms: 0.0,
+            busy_ms: 0,
+            neighbours_seen: 0,
+            borrowed: BTreeSet::new(),
+            in_progress: false,
+            ended: None,
+        }
+    }
+
+    fn update(&mut self, history: &History) {
+        // A model's reply costs money whatever its block then does, so each counts as a second.
+        let spending = history.spending();
+        let effort = history.busy_ms.saturating_sub(self.busy_ms)
+            + 1_000 * spending.calls.saturating_sub(self.spending.calls);
+        self.ones = history.best_ones().unwrap_or(0);
+        self.imported = history.best.as_ref().is_some_and(|best| best.imported);
+        self.weighted_ms += effort.max(1) as f64 / self.priority();
+        (self.iterations, self.busy_ms, self.spending) =
+            (history.iterations, history.busy_ms, spending);
+    }
+
+    /// Its share of the effort. A published value that we lack is known to be there to find.
+    fn priority(&self) -> f64 {
+        match (self.asked, self.ones < self.bounds.lower.value) {
+            (true, true) => 8.0,
+            (true, false) | (false, true) => 1.0,
+            (false, false) => 0.4,
+        }
+    }
+
+    fn finished(&self, goal: Goal) -> Option<Stop> {
+        match goal {
+            _ if self.ones >= self.bounds.upper.value => Some(Stop::UpperBound),
+            Goal::Published if self.ones >= self.bounds.lower.value => Some(Stop::Target),
+            _ => self.ended,
+        }
+    }
+
+    /// Whether a record that it has not seen beats its own, by the elementary rules alone.
+    fn gains_from_neighbour(&self, case: Case, records: &Records) -> bool {
+        let implied = |near: Case| {
+            let ones = records.claimed(near)?;
+            Some(
+                match (
+                    near.m as isize - case.m as isize,
+                    near.n as isize - case.n as isize,
+                ) {
+                    (1, _) => ones - ones / near.m,
+                    (_, 1) => ones - ones / near.n,
+                    (-1, _) => ones + case.t - 1,
+                    (_, -1) => ones + case.s - 1,
+                    _ => ones,
+                },
+            )
+        };
+        records::nearby(case, 1)
+            .filter_map(implied)
+            .any(|ones| ones > self.ones)
+            && neighbours_total(case, records) > self.neighbours_seen
+    }
+}
+
+fn neighbours_total(case: Case, records: &Records) -> usize {
+    records::nearby(case, 1)
+        .filter_map(|near| records.claimed(near))
+        .sum()
+}

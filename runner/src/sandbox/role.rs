@@ -1,0 +1,20 @@
+//! What a child is started for, which decides what it may touch.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Role {
+    /// Only finds out whether the kernel can confine.
+    Probe,
+    /// Becomes the compiler, which reads these paths and writes only its working folder.
+    Compile { readable: Vec<PathBuf> },
+    /// Loads a candidate's library, whose searches stop after `millis`.
+    Load {
+        millis: u64,
+        shared_std: Option<PathBuf>,
+    },
+    /// Becomes an exported generator.
+    Execute,
+}
