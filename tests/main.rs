@@ -7,6 +7,7 @@ mod blocks;
 mod export;
 mod inspect;
 mod matrices;
+mod memory;
 mod money;
 mod outside;
 mod providers;

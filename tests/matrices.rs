@@ -110,11 +110,11 @@ fn what_rests_on_an_import_is_never_reported_as_our_find() {
 }
 
 #[test]
-fn the_import_mark_passes_to_every_child_that_keeps_a_marked_parents_code() {
+fn the_import_mark_passes_to_every_child_that_keeps_a_marked_parents_code_or_matrices() {
     let desk = Desk::new();
     desk.write(
         "theirs.txt",
-        rows(&desk.json("eval diagonal --case 20x26")["matrix"]),
+        rows(&desk.json("eval universal --case 20x26")["matrix"]),
     );
     desk.run("import theirs.txt --records records").ok();
     desk.write(
@@ -127,7 +127,9 @@ fn the_import_mark_passes_to_every_child_that_keeps_a_marked_parents_code() {
     let attempts = desk.attempts("run");
     let keeps_marked_code = |attempt: &&Value| {
         let parent = &attempts[attempt["parent"].as_u64().unwrap() as usize];
-        attempt["change"] != "rewrite" && parent["imported"] == true
+        let block = &desk.json(&format!("show run {}", attempt["id"]))["block"];
+        (attempt["change"] != "rewrite" || text(block).contains("parent_"))
+            && parent["imported"] == true
     };
     let children: Vec<_> = attempts[1..].iter().filter(keeps_marked_code).collect();
     assert!(!children.is_empty() && children.iter().all(|child| child["imported"] == true));

@@ -181,10 +181,10 @@ fn later_prompts_show_the_run_so_far_under_an_unchanging_start_and_a_cap() {
     }
     let all: String = bodies.iter().map(asked).collect();
     for part in [
-        "Another block",
+        "Already tried",
         "a scripted reply. → valid",
         "1111111111111111111111\n",
-        "Row sums: 22",
+        "22×1. Column sums",
         "The second parent",
         "SEARCH",
     ] {
@@ -218,5 +218,8 @@ fn a_user_can_replace_a_prompt_and_the_example_configuration_works() {
     });
     desk.write("evolve.toml", Vec::from_iter(everything).join("\n"));
     desk.write("prompts/system.md", "Mine.");
-    assert_eq!(desk.json("prompt --case 11x22")["system"], "Mine.");
+    assert_eq!(
+        desk.json("prompt --case 11x22")["system"],
+        "Mine.\nA hint from the user: Try norm graphs.\n"
+    );
 }

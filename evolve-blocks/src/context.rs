@@ -1,4 +1,4 @@
-//! What the frame around a block sets up: the forbidden shape, the step meter and the clock.
+//! What the frame around a block sets up: the case, the step meter and the clock.
 //!
 //! These are per thread, so that a block can write `g.fill(..)` without naming its case.
 
@@ -16,6 +16,7 @@ enum Deadline {
 
 thread_local! {
     static FORBIDDEN: Cell<Option<(usize, usize)>> = const { Cell::new(None) };
+    static SIZE: Cell<Option<(usize, usize)>> = const { Cell::new(None) };
     static STEPS: Cell<u64> = const { Cell::new(0) };
     static READINGS: Cell<u64> = const { Cell::new(0) };
     static DEADLINE: Cell<Deadline> = const { Cell::new(Deadline::Never) };
@@ -48,6 +49,15 @@ pub(crate) fn forbidden() -> (usize, usize) {
     FORBIDDEN
         .get()
         .expect("outside a block, call `frame::forbid` first")
+}
+
+pub(crate) fn set_size(m: usize, n: usize) {
+    SIZE.set(Some((m, n)));
+}
+
+/// M and N, inside a block.
+pub(crate) fn size() -> Option<(usize, usize)> {
+    SIZE.get()
 }
 
 pub(crate) fn steps() -> u64 {

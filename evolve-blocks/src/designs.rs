@@ -2,6 +2,7 @@
 
 use crate::field::Field;
 use crate::matrix::Matrix;
+use crate::space::Space;
 
 /// Points × hyperplanes of PG(d, q).
 #[track_caller]
@@ -46,6 +47,13 @@ pub fn hadamard(n: usize) -> Matrix {
     half.beside(&half.complement())
 }
 
+/// The 2n×2n Hadamard graph; n as above.
+#[track_caller]
+pub fn hadamard_graph(n: usize) -> Matrix {
+    let half = hadamard(n).beside(&Matrix::from_fn(n, 2, |_, j| j == 0));
+    half.above(&half.complement())
+}
+
 /// A Hadamard matrix with a constant first column: Sylvester's doubling for powers of two, and
 /// Paley's construction for the other orders up to 32.
 fn hadamard_signs(n: usize) -> Matrix {
@@ -57,36 +65,4 @@ fn hadamard_signs(n: usize) -> Matrix {
     Matrix::from_fn(n, n, |i, j| {
         i == 0 || j == 0 || squares.contains(&field.sub(j - 1, i - 1))
     })
-}
-
-/// GF(q)^d, with each vector written as a number in base q.
-struct Space {
-    field: Field,
-    q: usize,
-    size: usize,
-}
-
-impl Space {
-    #[track_caller]
-    fn new(d: usize, q: usize) -> Space {
-        let size = q.saturating_pow(d as u32);
-        assert!(size <= 4096, "GF({q})^{d} is too large for a matrix");
-        let field = Field::new(q);
-        Space { field, q, size }
-    }
-
-    /// One vector from each line through the origin: those whose leading coordinate is 1.
-    fn directions(&self) -> Vec<usize> {
-        (1..self.size)
-            .filter(|v| v / self.q.pow(v.ilog(self.q)) == 1)
-            .collect()
-    }
-
-    fn dot(&self, a: usize, b: usize) -> usize {
-        if a == 0 {
-            return 0;
-        }
-        let last = self.field.mul(a % self.q, b % self.q);
-        self.field.add(last, self.dot(a / self.q, b / self.q))
-    }
 }

@@ -54,6 +54,25 @@ impl Field {
         self.exp(self.logs[a] + self.logs[b])
     }
 
+    /// a to the k.
+    pub fn pow(&self, a: usize, k: usize) -> usize {
+        match a {
+            0 => usize::from(k == 0),
+            _ => self.exp(self.logs[a] * (k % self.powers.len())),
+        }
+    }
+
+    /// The inverse of exp, for a nonzero a.
+    #[track_caller]
+    pub fn log(&self, a: usize) -> usize {
+        assert!(a != 0, "0 has no logarithm");
+        self.logs[a]
+    }
+
+    pub(crate) fn characteristic(&self) -> usize {
+        self.p
+    }
+
     /// The k-th power of a primitive element.
     pub fn exp(&self, k: usize) -> usize {
         self.powers[k % self.powers.len()]

@@ -10,5 +10,5 @@ mod board;
 mod cost_table;
 mod popcount;
 
-pub(crate) use board::{Board, Cell};
+pub(crate) use board::{Board, Cell, is_valid};
 pub(crate) use cost_table::CostTable;

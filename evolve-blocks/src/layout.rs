@@ -1,5 +1,7 @@
 //! Matrices made from other matrices, with no regard to validity.
 
+use crate::combinatorics::{bits, low_bits};
+use crate::context;
 use crate::matrix::Matrix;
 
 impl Matrix {
@@ -23,6 +25,7 @@ impl Matrix {
             g.rows[i] |= right.rows[i].unbounded_shl(self.n as u32);
         }
         g.cols[self.n..self.n + right.n].copy_from_slice(&right.cols[..right.n]);
+        g.origin.inherited = self.origin.inherited.max(right.origin.inherited);
         g
     }
 
@@ -39,6 +42,7 @@ impl Matrix {
             n: self.m,
             rows: self.cols,
             cols: self.rows,
+            origin: self.origin,
         }
     }
 
@@ -49,7 +53,19 @@ impl Matrix {
 
     /// These rows and columns, in this order.
     pub fn select(&self, rows: &[usize], cols: &[usize]) -> Matrix {
-        Matrix::from_fn(rows.len(), cols.len(), |i, j| self.get(rows[i], cols[j]))
+        Matrix::from_fn(rows.len(), cols.len(), |i, j| self.get(rows[i], cols[j])).made_from(self)
+    }
+
+    /// The rows and columns of these masks.
+    pub(crate) fn submatrix(&self, rows: u64, cols: u64) -> Matrix {
+        let mut g = Matrix::zeros(rows.count_ones() as usize, cols.count_ones() as usize);
+        for (i, row) in bits(rows).enumerate() {
+            for col in bits(self.rows[row] & cols) {
+                g.set(i, (cols & low_bits(col)).count_ones() as usize, true);
+            }
+        }
+        context::spend(self.ones() as u64);
+        g.made_from(self)
     }
 
     /// With empty lines added until it is at least m×n.
@@ -58,6 +74,7 @@ impl Matrix {
         Matrix {
             rows: self.rows,
             cols: self.cols,
+            origin: self.origin,
             ..Matrix::zeros(m.max(self.m), n.max(self.n))
         }
     }

@@ -20,25 +20,33 @@
 mod combinatorics;
 mod context;
 mod designs;
+mod estimate;
 mod field;
+mod findings;
 pub mod frame;
+mod graphs;
 mod kernel;
 mod layout;
 mod matrix;
+mod origin;
 mod rng;
 mod search;
 #[cfg(feature = "sources")]
 pub mod sources;
+mod space;
 mod symmetry;
 
 /// Everything that is in scope in a block.
 pub mod prelude {
     pub use crate::combinatorics::{bits, combinations};
     pub use crate::context::out_of_time;
-    pub use crate::designs::{affine, difference_set, hadamard, projective};
+    pub use crate::designs::{affine, difference_set, hadamard, hadamard_graph, projective};
     pub use crate::field::Field;
+    pub use crate::findings::keep;
+    pub use crate::graphs::{classical, furedi, norm_graph, paley, paley_cover};
     pub use crate::matrix::Matrix;
+    pub use crate::note;
     pub use crate::rng::Rng;
-    pub use crate::search::{best_of, portfolio};
-    pub use crate::symmetry::Symmetry;
+    pub use crate::search::{best_near, best_of, portfolio};
+    pub use crate::symmetry::{Group, Symmetry};
 }

@@ -1,12 +1,14 @@
 //! The matrix that blocks build, and the questions one can ask of a cell.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use crate::combinatorics::{bits, low_bits};
 use crate::context;
+use crate::origin::{OrbitSizes, Origin, Source};
 
 /// A 0/1 matrix of at most 64×64. It is `Copy`.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 #[must_use = "this returns a new matrix and leaves the old one as it was: assign the result"]
 pub struct Matrix {
     pub(crate) m: usize,
@@ -14,6 +16,8 @@ pub struct Matrix {
     // Both views hold the same cells, and every bit outside m×n is zero.
     pub(crate) rows: [u64; 64],
     pub(crate) cols: [u64; 64],
+    /// It takes no part in comparisons.
+    pub(crate) origin: Origin,
 }
 
 impl Matrix {
@@ -22,7 +26,13 @@ impl Matrix {
     pub fn zeros(m: usize, n: usize) -> Matrix {
         assert!(m <= 64 && n <= 64, "{m}×{n} is beyond the limit of 64×64");
         let (rows, cols) = ([0; 64], [0; 64]);
-        Matrix { m, n, rows, cols }
+        Matrix {
+            m,
+            n,
+            rows,
+            cols,
+            origin: Origin::NONE,
+        }
     }
 
     /// Cell (i, j) is f(i, j).
@@ -135,10 +145,35 @@ impl Matrix {
         (0..self.m).map(|i| self.row_degree(i)).sum()
     }
 
-    /// No all-ones S×T submatrix.
-    pub fn is_valid(&self) -> bool {
+    pub(crate) fn has_no_violation(&self) -> bool {
         let (s, t) = context::forbidden();
         self.each_full_set(low_bits(self.m), u64::MAX, 0, s, t, &mut |_, _| false)
+    }
+
+    /// This matrix, marked as made from `start`.
+    pub(crate) fn made_from(mut self, start: &Matrix) -> Matrix {
+        self.origin = start.origin;
+        self
+    }
+
+    /// This matrix, marked as the source of whatever is made from it.
+    pub(crate) fn marked_as_source(mut self, symmetry: Option<OrbitSizes>) -> Matrix {
+        let Matrix { m, n, rows, .. } = self;
+        self.origin.source = Some(Source {
+            m,
+            n,
+            rows,
+            symmetry,
+        });
+        self
+    }
+
+    /// Its source, without any empty lines at the ends.
+    pub(crate) fn source(&self) -> Option<Matrix> {
+        let source = self.origin.source.as_ref()?;
+        let m = source.rows.iter().rposition(|&row| row != 0)? + 1;
+        let n = source.rows.iter().fold(0, |all, row| all | row).ilog2() as usize + 1;
+        Some(Matrix::from_masks(n, &source.rows[..m]))
     }
 
     /// A one here would be in no violation.
@@ -201,6 +236,20 @@ impl Matrix {
             (common.count_ones() as usize) < width
                 || self.each_full_set(among, common, chosen | 1 << row, more - 1, width, visit)
         })
+    }
+}
+
+impl PartialEq for Matrix {
+    fn eq(&self, other: &Matrix) -> bool {
+        (self.m, self.n, &self.rows) == (other.m, other.n, &other.rows)
+    }
+}
+
+impl Eq for Matrix {}
+
+impl Hash for Matrix {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.n, &self.rows[..self.m]).hash(state);
     }
 }
 

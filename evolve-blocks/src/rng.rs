@@ -63,6 +63,19 @@ impl Rng {
         drawn.unwrap_or(0)
     }
 
+    /// A number of the range whose logarithm is uniform, or its start if it is empty.
+    ///
+    /// It draws by rejection, since `powf` need not round alike on every machine.
+    pub(crate) fn log_uniform(&mut self, range: Range<usize>) -> usize {
+        let least = range.start.max(1);
+        loop {
+            let drawn = self.range(least..range.end.clamp(least + 1, 1_000 * least));
+            if self.below(drawn) < least {
+                return drawn;
+            }
+        }
+    }
+
     pub(crate) fn permutation(&mut self, n: usize) -> Vec<usize> {
         let mut order: Vec<usize> = (0..n).collect();
         self.shuffle(&mut order);

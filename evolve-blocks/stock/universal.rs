@@ -3,31 +3,20 @@ use std::ops::Range;
 
 fn construct_graphs() -> (Matrix, Matrix) {
     let mut rng = Rng::new(1);
-    let mut starts = neighbours();
-    starts.push(best_known());
+    let starts = [classical(), neighbours(), kept(), vec![best_known()]].concat();
+    let start = best_near(M, N, 100 * TRY, &mut rng, |rng| rng.pick(&starts));
     let g = portfolio(
-        best_known(),
+        start,
         &[
             &|_, rng| Matrix::zeros(M, N).tabu(30 * TRY, rng),
-            &|_, rng| cyclic(M, N, 2..8, 8 * TRY, rng),
-            &|_, rng| cyclic(M, N, 5..64, 2 * TRY, rng),
-            &|_, rng| group(M, N, 4..25, 2 * TRY, rng),
-            &|_, rng| packed(M, N, 6..40, TRY / 2, rng),
-            &|_, rng| packed(M, N, 16..200, TRY / 4, rng),
-            // A fine matrix of a nearby size often holds the best one of this size.
-            &|_, rng| {
-                let (m, n) = (near(M, rng), near(N, rng));
-                let g = match rng.below(2) {
-                    0 => group(m, n, 5..64, TRY, rng),
-                    _ => packed(m, n, 8..100, TRY / 4, rng),
-                };
-                g.resize(M, N, rng).tabu(5 * TRY, rng)
-            },
-            &|_, rng| rng.pick(&starts).resize(M, N, rng).tabu(3 * TRY, rng),
+            &|_, rng| cyclic(rng),
+            &|_, rng| groups(ORDER / 4..ORDER, 2, rng),
+            &|_, rng| groups(ORDER / 2..2 * ORDER, 2, rng),
+            &|_, rng| groups(ORDER / 2..2 * ORDER, 6, rng),
+            &|_, rng| groups(ORDER..6 * ORDER, 4, rng),
+            &|_, rng| groups(ORDER..6 * ORDER, 12, rng),
             &|best, rng| {
-                let g = best
-                    .resize(near(M, rng), near(N, rng), rng)
-                    .tabu(3 * TRY, rng);
+                let g = best.resize(near(M, rng), near(N, rng), rng).tabu(3 * TRY, rng);
                 let g = g.tabu_under(&Symmetry::of(&g, rng), 3 * TRY, rng);
                 g.resize(M, N, rng).tabu(3 * TRY, rng)
             },
@@ -40,32 +29,28 @@ fn construct_graphs() -> (Matrix, Matrix) {
 
 // The steps of a short try. A move costs more as the forbidden submatrix grows.
 const TRY: u64 = 25_000 << if S < T { S } else { T };
+// A group of about this order leaves a search a few dozen orbits.
+const ORDER: usize = 8 + M * N / 25;
 
 fn near(side: usize, rng: &mut Rng) -> usize {
     (side + rng.below(5)).saturating_sub(2).clamp(1, 64)
 }
 
-fn cyclic(m: usize, n: usize, orders: Range<usize>, steps: u64, rng: &mut Rng) -> Matrix {
-    polished_best(rng, &|rng| {
-        let symmetry = Symmetry::random_cyclic(m, n, orders.clone(), rng);
-        Matrix::zeros(m, n).tabu_under(&symmetry, steps, rng)
+fn cyclic(rng: &mut Rng) -> Matrix {
+    best_near(M, N, 100 * TRY, rng, |rng| {
+        let symmetry = Symmetry::random_cyclic(M, N, 2..ORDER, rng);
+        Matrix::zeros(M, N).tabu_under(&symmetry, TRY, rng)
     })
 }
 
-fn group(m: usize, n: usize, orders: Range<usize>, steps: u64, rng: &mut Rng) -> Matrix {
-    polished_best(rng, &|rng| {
-        let symmetry = Symmetry::random_group(m, n, orders.clone(), rng);
-        Matrix::zeros(m, n).tabu_under(&symmetry, steps, rng)
+// A fine matrix with up to `more` further lines on each side often holds the best of this size.
+fn groups(orders: Range<usize>, more: usize, rng: &mut Rng) -> Matrix {
+    let mut group = Group::random(orders.clone(), rng);
+    best_near(M, N, 200 * TRY, rng, |rng| {
+        if rng.below(8) == 0 {
+            group = Group::random(orders.clone(), rng);
+        }
+        let symmetry = group.acting(M.max(2) - 1..M + more, N.max(2) - 1..N + more, rng);
+        Matrix::zeros(0, 0).rip_up_under(&symmetry, 2..6, TRY / 4, rng)
     })
-}
-
-fn packed(m: usize, n: usize, orders: Range<usize>, steps: u64, rng: &mut Rng) -> Matrix {
-    polished_best(rng, &|rng| {
-        let symmetry = Symmetry::random_group(m, n, orders.clone(), rng);
-        Matrix::zeros(m, n).rip_up_under(&symmetry, 2..6, steps, rng)
-    })
-}
-
-fn polished_best(rng: &mut Rng, search: &dyn Fn(&mut Rng) -> Matrix) -> Matrix {
-    best_of(20 * TRY, || search(rng)).tabu(5 * TRY, rng)
 }

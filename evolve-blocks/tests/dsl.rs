@@ -133,14 +133,16 @@ fn a_search_out_of_time_returns_its_best_and_the_cutoff_replays_it() {
         let g = Matrix::zeros(20, 20).tabu(u64::MAX, &mut Rng::new(1));
         (g, g)
     }
-    let mut packet = [0; 135];
-    frame::serve(block, 30, &mut packet);
+    // SAFETY: every pattern of bits is a packet.
+    let mut packet: frame::Packet = unsafe { std::mem::zeroed() };
+    frame::serve(block, 0, 30, &mut packet);
+    let cutoff = packet.cutoff;
     let replayed = std::thread::spawn(move || {
-        frame::replay(Some(packet[2]));
+        frame::replay(Some(cutoff));
         block().0
     });
-    let recorded = Matrix::from_masks(20, &packet[5..25]);
-    assert!(recorded.is_valid() && recorded.ones() > 100);
+    let recorded = Matrix::from_masks(20, &packet.construction.rows[..20]);
+    assert!(recorded.is_valid() && cutoff > 0);
     assert_eq!(replayed.join().unwrap(), recorded);
 }
 

@@ -1,4 +1,5 @@
 //! From a block to a counted result, on a free core.
 
 pub mod evaluator;
+pub mod findings;
 pub mod stock;

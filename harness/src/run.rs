@@ -3,6 +3,7 @@
 pub mod brief;
 pub mod evolution;
 mod folder;
+mod inputs;
 pub mod iteration;
 pub mod seed;
 pub mod state;

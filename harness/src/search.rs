@@ -121,7 +121,7 @@ impl Search {
                 }
                 run.amend(self.settings)?
             }
-            false => Run::create(&self.folder, self.settings, &self.start, &workers).await?,
+            false => Run::create(&self.folder, self.settings, &[self.start], &workers).await?,
         };
         let visit = Visit {
             width,

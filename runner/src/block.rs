@@ -7,6 +7,7 @@ use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 
 use crate::error::{BlockError, BlockErrorKind};
+use crate::inputs::Reads;
 use crate::vet;
 
 /// The line above a block.
@@ -22,8 +23,7 @@ const PARSER_STACK: usize = 256 << 20;
 pub struct Block {
     text: String,
     fingerprint: String,
-    uses_best_known: bool,
-    uses_neighbours: bool,
+    reads: Reads,
 }
 
 impl Block {
@@ -38,8 +38,13 @@ impl Block {
             vet::reach(&tokens)?;
             Ok(Block {
                 text: text.to_owned(),
-                uses_best_known: vet::mentions(&tokens, &["best_known", "BEST_KNOWN"]),
-                uses_neighbours: vet::mentions(&tokens, &["neighbours", "NEIGHBOURS"]),
+                reads: Reads {
+                    best_known: vet::mentions(&tokens, &["best_known", "BEST_KNOWN"]),
+                    neighbours: vet::mentions(&tokens, &["neighbours", "NEIGHBOURS"]),
+                    // A common name for a variable, so only a call counts.
+                    kept: tokens.to_string().contains("kept ()"),
+                    parent: vet::mentions(&tokens, &["parent_find", "parent_source"]),
+                },
                 fingerprint: fingerprint(file),
             })
         })?
@@ -57,12 +62,17 @@ impl Block {
 
     /// Whether it can read the run's best matrix.
     pub fn uses_best_known(&self) -> bool {
-        self.uses_best_known
+        self.reads.best_known
     }
 
     /// Whether it can read the records of nearby sizes.
     pub fn uses_neighbours(&self) -> bool {
-        self.uses_neighbours
+        self.reads.neighbours
+    }
+
+    /// All that it can read.
+    pub fn reads(&self) -> Reads {
+        self.reads
     }
 }
 

@@ -42,6 +42,15 @@ const HINTS: &[(&[&str], &str)] = &[
          `g.get(i, j)` and `g.set(i, j, true)`",
     ),
     (
+        &["cannot find function"],
+        "a block can call the DSL, its own functions, and the helpers that the prompt lists; it \
+         must define any other",
+    ),
+    (
+        &["named `keep`", "function `note`"],
+        "write `keep(&g);` and `note!(\"{} ones\", g.ones());`",
+    ),
+    (
         &["found for struct `Matrix`", "on type `Matrix`"],
         "`Matrix` has only the methods in the DSL's reference; its size is `g.m()` by `g.n()`",
     ),

@@ -4,25 +4,15 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Component, Path};
 
-use proc_macro2::{Literal, TokenStream};
-use quote::quote;
 use serde::{Deserialize, Serialize};
 
 use crate::block::START_MARKER;
 use crate::case::Case;
 use crate::error::{At, Error};
+use crate::inputs::{self, Inputs};
 use crate::matrix::Matrix;
 
 pub(crate) const BLOCK_FILE: &str = "src/block.rs";
-
-/// The matrices that are frozen into a crate as data.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Inputs {
-    /// What `best_known()` returns; all zeros if `None`.
-    pub best_known: Option<Matrix>,
-    /// What `neighbours()` returns.
-    pub neighbours: Vec<Matrix>,
-}
 
 /// Everything that decides a result, apart from the [`Kit`].
 #[derive(Clone, Copy, Debug)]
@@ -107,7 +97,16 @@ impl Kit {
             let filled = format!("{START_MARKER}\n{}", candidate.block.trim_end());
             *frame = frame.replacen(START_MARKER, &filled, 1);
         }
-        files.add("src/inputs.rs", inputs_file(candidate));
+        let Candidate {
+            case,
+            inputs,
+            cutoff,
+            ..
+        } = candidate;
+        files.add(
+            "src/inputs.rs",
+            inputs::source(case, inputs, cutoff, self.lines_above_block()),
+        );
         files
     }
 }
@@ -132,36 +131,4 @@ impl Crate {
         }
         Ok(())
     }
-}
-
-/// The case and the frozen data. Stored kits read these names, so they must stay.
-fn inputs_file(candidate: Candidate) -> String {
-    let Candidate { case, inputs, .. } = candidate;
-    let [m, n, s, t] = [case.m, case.n, case.s, case.t].map(Literal::usize_unsuffixed);
-    let masks = |matrix: &Matrix| -> TokenStream {
-        let rows = matrix.masks().iter().copied().map(Literal::u64_unsuffixed);
-        quote!(&[#(#rows),*])
-    };
-    let best_known = masks(inputs.best_known.as_ref().unwrap_or(&Matrix::zeros(case)));
-    let neighbours = inputs.neighbours.iter().map(|matrix| {
-        let (n, rows) = (Literal::usize_unsuffixed(matrix.n()), masks(matrix));
-        quote!((#n, #rows))
-    });
-    let cutoff = match candidate.cutoff {
-        Some(reading) => quote!(Some(#reading)),
-        None => quote!(None),
-    };
-    prettyplease::unparse(&syn::parse_quote! {
-        #![doc = " The case and the frozen inputs. A row is a bit mask, in which bit j is column j."]
-        #![allow(dead_code)]
-        pub const M: usize = #m;
-        pub const N: usize = #n;
-        pub const S: usize = #s;
-        pub const T: usize = #t;
-        pub const BEST_KNOWN: &[u64] = #best_known;
-        #[doc = " Each matrix as its number of columns, and its rows."]
-        pub const NEIGHBOURS: &[(usize, &[u64])] = &[#(#neighbours),*];
-        #[doc = " The reading of the clock at which the recorded run was out of time, if it was."]
-        pub const CUTOFF: Option<u64> = #cutoff;
-    })
 }

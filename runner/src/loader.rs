@@ -6,7 +6,8 @@ use std::os::fd::AsFd;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 
-use evolve_blocks::frame::Packet;
+use evolve_blocks::frame::{PackedMatrix, PackedText, Packet};
+use serde::{Deserialize, Serialize};
 
 use crate::case::Case;
 use crate::diagnostics::describe_panic;
@@ -27,6 +28,22 @@ pub struct Construction {
     pub steps: u64,
     /// The reading of the clock at which it was out of time, if it was.
     pub cutoff: Option<u64>,
+    /// The best M×N matrix that it says it found itself, and did not copy from its inputs.
+    pub own: Option<Matrix>,
+    /// Matrices of any size, for later blocks.
+    pub kept: Vec<Matrix>,
+    /// Whether the first of those is the one from which `own` came.
+    pub has_source: bool,
+}
+
+/// What a block said as it ran. It is the block's own word, and only ever shown as text.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Notes {
+    /// Its calls of `note!`.
+    pub written: String,
+    /// How the tries of its searches were spread, and where its best find came from.
+    pub searches: String,
 }
 
 /// The child's end of the channel, which the parent passes as descriptor 0.
@@ -42,15 +59,18 @@ pub(crate) fn preload(library: &Path) -> Result<(), libloading::Error> {
 
 /// Loads a candidate and calls it. Only for a child, once it is confined.
 pub(crate) fn call(library: &Path, millis: u64) -> Result<Vec<u8>, libloading::Error> {
-    let mut packet: Packet = [0; _];
+    let mut words = [0_u64; size_of::<Packet>() / 8];
     // SAFETY: the frame exports this symbol with this type. Beyond that, running untrusted code
     // cannot be sound, which is why this process has nothing to lose.
     unsafe {
         let library = libloading::Library::new(library)?;
-        library.get::<extern "C" fn(u64, &mut Packet)>("evolve_construct")?(millis, &mut packet);
+        library.get::<extern "C" fn(u64, *mut u64)>("evolve_construct")?(
+            millis,
+            words.as_mut_ptr(),
+        );
         std::mem::forget(library);
     }
-    Ok(packet.iter().flat_map(|word| word.to_le_bytes()).collect())
+    Ok(words.iter().flat_map(|word| word.to_ne_bytes()).collect())
 }
 
 /// Makes sense of how a loader ended. Nothing that it sent is trusted.
@@ -60,34 +80,57 @@ pub(crate) fn interpret(
     limits: Limits,
     lines_above: usize,
 ) -> Result<Construction, BlockError> {
-    let (words, rest) = child.channel.get(1..).unwrap_or_default().as_chunks();
-    let words: Vec<u64> = words.iter().map(|&word| u64::from_le_bytes(word)).collect();
-    let packet = Packet::try_from(words).ok();
-    let Some(packet) = packet.filter(|_| rest.is_empty() && child.succeeded()) else {
+    let Some(packet) = packet(child) else {
         return Err(failure(child, limits));
     };
-    let [returned, steps, cutoff, matrices @ ..] = packet;
-    if returned != 1 {
+    if packet.returned != 1 {
         return Err(BlockErrorKind::Panic.because(describe_panic(&child.stderr, lines_above)));
     }
-    let (first, second) = matrices.split_at(matrices.len() / 2);
     Ok(Construction {
-        matrix: unpack(first, case, "first")?,
-        prospect: unpack(second, case, "second")?,
-        steps,
-        cutoff: (cutoff > 0).then_some(cutoff),
+        matrix: of_case(&packet.construction, case, "first")?,
+        prospect: of_case(&packet.prospect, case, "second")?,
+        steps: packet.steps,
+        cutoff: (packet.cutoff > 0).then_some(packet.cutoff),
+        own: of_case(&packet.own, case, "own").ok(),
+        kept: packet.kept.iter().filter_map(unpack).collect(),
+        has_source: packet.has_source == 1,
     })
 }
 
-fn unpack(words: &[u64], case: Case, which: &str) -> Result<Matrix, BlockError> {
-    let (m, n) = (words[0], words[1]);
-    let matrix = Matrix::from_masks(case.n, words[2..2 + case.m].to_vec());
-    (matrix.filter(|_| (m, n) == (case.m as u64, case.n as u64))).ok_or_else(|| {
-        BlockErrorKind::WrongShape.because(format!(
-            "the {which} matrix is {m}×{n}, but both must be M×N = {}×{}",
-            case.m, case.n
-        ))
+pub(crate) fn notes(child: &Finished) -> Notes {
+    let text = |bytes: &PackedText| {
+        String::from_utf8_lossy(bytes)
+            .trim_end_matches(['\0', '\n'])
+            .to_owned()
+    };
+    packet(child).map_or_else(Notes::default, |packet| Notes {
+        written: text(&packet.notes),
+        searches: text(&packet.searches),
     })
+}
+
+fn packet(child: &Finished) -> Option<Packet> {
+    let bytes = child.channel.get(1..)?;
+    // SAFETY: there are as many bytes as a packet has, and any bytes make a packet.
+    let read = || unsafe { bytes.as_ptr().cast::<Packet>().read_unaligned() };
+    (child.succeeded() && bytes.len() == size_of::<Packet>()).then(read)
+}
+
+fn unpack(packed: &PackedMatrix) -> Option<Matrix> {
+    let rows = packed.rows.get(..packed.m as usize)?;
+    Matrix::from_masks(packed.n as usize, rows.to_vec()).filter(|g| g.m() * g.n() > 0)
+}
+
+fn of_case(packed: &PackedMatrix, case: Case, which: &str) -> Result<Matrix, BlockError> {
+    let PackedMatrix { m, n, .. } = packed;
+    unpack(packed)
+        .filter(|g| (g.m(), g.n()) == (case.m, case.n))
+        .ok_or_else(|| {
+            BlockErrorKind::WrongShape.because(format!(
+                "the {which} matrix is {m}×{n}, but both must be M×N = {}×{}",
+                case.m, case.n
+            ))
+        })
 }
 
 /// Why a child that ran a block gave no result.

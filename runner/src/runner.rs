@@ -12,9 +12,10 @@ use crate::cache;
 use crate::case::Case;
 use crate::diagnostics;
 use crate::error::{At, BlockError, BlockErrorKind, Error};
-use crate::kit::{Candidate, Crate, Inputs, Kit};
+use crate::inputs::Inputs;
+use crate::kit::{Candidate, Crate, Kit};
 use crate::limits::Limits;
-use crate::loader::{self, Construction};
+use crate::loader::{self, Construction, Notes};
 use crate::process::{Cancel, Finished, supervise};
 use crate::sandbox::{Confinement, READY, Role, Task};
 use crate::scratch::Scratch;
@@ -48,6 +49,8 @@ const BLOCK_FLAGS: &[&str] = &[
 pub struct Trial {
     /// The matrices, or why there are none.
     pub result: Result<Construction, BlockError>,
+    /// What it said, if it returned or panicked.
+    pub notes: Notes,
     /// Time spent compiling.
     pub build_time: Duration,
     /// Time spent running.
@@ -112,7 +115,7 @@ impl Runner {
         let built = self.compile(rustc, limits.build_time, cancel)?;
         let build_time = started.elapsed();
 
-        let mut run_time = Duration::ZERO;
+        let (mut run_time, mut notes) = (Duration::ZERO, Notes::default());
         let result = match built {
             Err(error) => Err(error),
             Ok(()) => {
@@ -120,12 +123,13 @@ impl Runner {
                 let library = folder.join("candidate.so");
                 let child =
                     self.run(Role::Load { millis, shared_std }, &library, limits, cancel)?;
-                run_time = child.elapsed;
+                (run_time, notes) = (child.elapsed, loader::notes(&child));
                 loader::interpret(&child, case, limits, self.kit.lines_above_block())
             }
         };
         Ok(Trial {
             result,
+            notes,
             build_time,
             run_time,
         })

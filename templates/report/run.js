@@ -61,6 +61,8 @@ function describeAttempt(attempt) {
   const diff = detail.diff && detail.diff.split("\n").map((line) => html("span", { class: tone[line[0]] ?? "" }, `${line}\n`));
   return [
     listing("Diagnostics", detail.message),
+    listing("Notes", detail.notes),
+    listing("Searches", detail.searches),
     listing("Block", detail.block),
     listing(`Changes from attempt ${attempt.parent}`, diff),
     detail.replies.map((reply) => listing("Reply", reply)),
@@ -94,14 +96,14 @@ function drawAccounts() {
     tally.cost,
     Object.entries(tally.outcomes).map(([outcome, count]) => `${count} ${outcome}`).join(", "),
   ]);
-  const names = ["Mutator", "Phase", "Records", "Tokens in", "Tokens out", "Cost", "Outcomes"];
+  const names = ["Mutator", "Phase", "Improvements", "Tokens in", "Tokens out", "Cost", "Outcomes"];
   const heading = names.map((name, k) => cell("th", name, k > 0 && k < 5 ? "number" : ""));
   return html("table", {}, html("tr", {}, heading), rows.map((row) => html("tr", {}, row.map((value) => cell("td", value)))));
 }
 
 function drawAttempts() {
   const pageSize = 50;
-  const keys = ["id", "parent", "phase", "ones", "score", "run_ms", "outcome", "mutator", "idea"];
+  const keys = ["id", "parent", "phase", "ones", "own", "score", "run_ms", "outcome", "mutator", "idea"];
   const align = (key) => (keys.indexOf(key) < keys.indexOf("outcome") ? "number" : "");
   const view = { key: "id", sign: 1, page: 0, outcome: "" };
   const [head, body, position] = [html("tr", {}), html("tbody", {}), html("span", { class: "faint" })];
@@ -142,7 +144,7 @@ function drawAttempts() {
 }
 
 const { best } = data;
-const iterations = data.attempts.length - 1;
+const iterations = data.attempts.filter((attempt) => attempt.change !== "seed").length;
 fill(main, {}, [
   html("h1", {}, best ? `${caseName(data.case)} ≥ ${best.ones}` : caseName(data.case)),
   best ? describeFind(best) : html("p", {}, "No valid matrix yet."),
@@ -150,6 +152,7 @@ fill(main, {}, [
   html("div", { class: "pair" },
     best && section("best", `No all-ones ${data.case.s}×${data.case.t} submatrix`, drawMatrix(best.matrix)),
     section("progress", "Ones found", drawChart("id", "iteration", 1), hasCost && drawChart("dollars", "dollars", 0.001))),
+  data.lessons && section("lessons", "The latest lessons, in a model's words", html("pre", {}, data.lessons)),
   section("accounts", "Outcomes and cost", drawAccounts()),
   best && section("lineage", "Lineage of the winner", drawLineage()),
   section("attempts", "All attempts", drawAttempts()),

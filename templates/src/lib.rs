@@ -47,6 +47,13 @@ pub const PROMPTS: &[File] = &[
     ("repair.md", include_str!("../prompts/repair.md")),
 ];
 
+/// The same for the paper's protocol.
+pub const PAPER_PROMPTS: &[File] = &[
+    ("system.md", include_str!("../prompts/paper/system.md")),
+    ("mutate.md", include_str!("../prompts/paper/mutate.md")),
+    ("repair.md", include_str!("../prompts/repair.md")),
+];
+
 /// A commented `evolve.toml`.
 pub const EXAMPLE_CONFIG: &str = include_str!("../evolve.example.toml");
 

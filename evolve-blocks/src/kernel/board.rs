@@ -15,9 +15,19 @@ pub(crate) struct Board {
     pub(super) lanes: Lanes,
     pub(super) s: usize,
     /// The most columns that s rows may share: t − 1.
-    pub(super) allowed: u32,
+    pub allowed: u32,
     /// Work so far. It goes on the block's meter when the board is dropped.
     pub steps: u64,
+}
+
+/// As `Matrix::is_valid`, but quicker for a large matrix.
+pub(crate) fn is_valid(g: &Matrix) -> bool {
+    let mut board = Board::new(g);
+    // A one that is in no violation can go, which makes the later checks cheaper.
+    board.cells_that_are(true).into_iter().all(|cell| {
+        board.flip(cell);
+        board.is_free(cell)
+    })
 }
 
 impl Board {
@@ -78,6 +88,48 @@ impl Board {
         self.g.rows[i & 63] ^= 1 << j;
         self.g.cols[j & 63] ^= 1 << i;
         self.lanes.store(i & 63, self.g.rows[i & 63]);
+    }
+
+    /// Flips all the cells that are set in `mask`, which is in the board's orientation.
+    #[inline]
+    pub fn flip_all(&mut self, mask: &Matrix) {
+        for k in 0..64 {
+            self.g.rows[k] ^= mask.rows[k];
+            self.g.cols[k] ^= mask.cols[k];
+            self.lanes.store(k, self.g.rows[k]);
+        }
+    }
+
+    /// The other rows and columns of a violation that a one here would be in, if there is any.
+    pub fn obstacle(&mut self, (i, j): Cell) -> Option<(u64, u64)> {
+        let among = self.g.cols[j & 63] & !(1 << i);
+        let common = self.g.rows[i & 63] & !(1 << j);
+        self.steps += 3;
+        self.find_set(among, common, self.s - 1)
+    }
+
+    /// `size` rows from `among` that share the allowed number of `common`, and what they share.
+    fn find_set(&mut self, among: u64, common: u64, size: usize) -> Option<(u64, u64)> {
+        let mut among = self.partners(among, common);
+        self.steps += 1;
+        while among.count_ones() as usize >= size {
+            let first = among.trailing_zeros() as usize & 63;
+            among &= among - 1;
+            let common = common & self.g.rows[first];
+            let rest = match size {
+                1 => Some((0, common)),
+                2 => {
+                    self.steps += 1;
+                    let last = bits(self.partners(among, common)).next();
+                    last.map(|last| (1 << last, common & self.g.rows[last & 63]))
+                }
+                _ => self.find_set(among, common, size - 1),
+            };
+            if let Some((rows, cols)) = rest {
+                return Some((rows | 1 << first, cols));
+            }
+        }
+        None
     }
 
     /// The cell's cost if that is at most `cap`; otherwise a number above `cap` and at most the cost.

@@ -1,5 +1,6 @@
 //! Simulated annealing, on single cells or on a symmetry's orbits.
 
+use super::best::Best;
 use super::orbits::Orbits;
 use super::step_limit::StepLimit;
 use crate::kernel::{Board, Cell, CostTable};
@@ -7,7 +8,7 @@ use crate::matrix::Matrix;
 use crate::rng::Rng;
 use crate::symmetry::Symmetry;
 
-/// The energy of one unit of excess, where a one is valid_ones 1.
+/// The energy of one unit of excess, where a one is worth 1.
 const PENALTY: f32 = 1.05;
 /// The same on orbits, where passing through violations helps more.
 const ORBIT_PENALTY: f32 = 0.85;
@@ -18,6 +19,7 @@ const BATCH: u64 = 128;
 
 impl Matrix {
     /// Anneals single cells; heat 0.15 polishes, 0.25 starts afresh.
+    #[track_caller]
     pub fn anneal(&self, heat: f64, steps: u64, rng: &mut Rng) -> Matrix {
         let mut table = CostTable::new(self);
         let (m, n) = (table.board.g.m as u64, table.board.g.n as u64);
@@ -43,13 +45,15 @@ impl Matrix {
             table.board.steps += BATCH;
         }
         best.offer(&table.board, table.value());
-        table.board.restore(&best.state).repair_and_fill(rng)
+        let g = table.board.restore(&best.state);
+        g.repair(rng).fill(rng).reported("anneal")
     }
 
     /// Anneals whole orbits of cells; heat about 0.4.
     ///
     /// It begins with the orbits that this matrix mostly fills. Lines beyond the symmetry's size
     /// are fixed points, and a matrix smaller than the symmetry grows to fit it.
+    #[track_caller]
     pub fn anneal_under(
         &self,
         symmetry: &Symmetry,
@@ -95,7 +99,7 @@ impl Matrix {
             board.steps += BATCH / 2;
         }
         best.offer(&board, ones - excess);
-        board.restore(&best.state).repair_and_fill(rng)
+        orbits.finish(&board.restore(&best.state), "anneal_under", rng)
     }
 }
 
@@ -142,26 +146,6 @@ fn tolerance(temperature: f32, random: u64) -> f32 {
     let drawn = (random >> 33) as i32 as f32;
     let minus_log2 = (TOP.to_bits() - drawn.to_bits()) as i32 as f32;
     minus_log2 * (temperature * (std::f32::consts::LN_2 / (1 << 23) as f32))
-}
-
-/// The latest state of the highest value.
-pub(super) struct Best {
-    pub state: Matrix,
-    pub value: i64,
-}
-
-impl Best {
-    pub fn new(board: &Board, value: i64) -> Best {
-        let state = board.g;
-        Best { state, value }
-    }
-
-    #[inline]
-    pub fn offer(&mut self, board: &Board, value: i64) {
-        if value >= self.value {
-            (self.state, self.value) = (board.g, value);
-        }
-    }
 }
 
 #[cfg(test)]

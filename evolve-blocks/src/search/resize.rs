@@ -1,8 +1,11 @@
 //! Carrying a matrix to another size.
 
+use crate::combinatorics::{bits, low_bits};
+use crate::context;
 use crate::kernel::{Board, Cell};
 use crate::matrix::Matrix;
 use crate::rng::Rng;
+use crate::symmetry::Symmetry;
 
 /// The search for a new line is exact unless it takes more steps than this.
 const STEPS_PER_LINE: u64 = 50_000;
@@ -12,44 +15,141 @@ impl Matrix {
     #[track_caller]
     pub fn resize(&self, m: usize, n: usize, rng: &mut Rng) -> Matrix {
         assert!(m <= 64 && n <= 64, "{m}×{n} is beyond the limit of 64×64");
-        let mut g = *self;
-        while g.m > m || g.n > n {
-            g = match draws_rows(g.m.saturating_sub(m), g.n.saturating_sub(n), rng) {
-                true => g.without_lightest_row(rng),
-                false => g.transposed().without_lightest_row(rng).transposed(),
-            };
+        let mut g = self.before_resizing(m, n);
+        if g.m > m || g.n > n {
+            // Shuffled, so that ties between lines fall at random.
+            let (rows, cols) = (rng.permutation(g.m), rng.permutation(g.n));
+            let left = g.select(&rows, &cols).heaviest_lines(m, n);
+            let mask = |left: u64, order: &[usize]| bits(left).map(|k| 1 << order[k]).sum();
+            g = g.submatrix(mask(left[0], &rows), mask(left[1], &cols));
+            context::spend((self.m * self.n) as u64);
         }
-        g = g.repair(rng);
+        g.repair(rng).grown_to(m, n, rng).reported("resize")
+    }
+
+    /// Replaces a row by the densest that fits: exactly, unless the steps run out.
+    #[track_caller]
+    pub fn replace_row(&self, i: usize, steps: u64, rng: &mut Rng) -> Matrix {
+        let mut g = *self;
+        (0..g.n).for_each(|j| g.set(i, j, false));
+        g.repair(rng)
+            .with_best_line(g.n, &|j| (i, j), steps, rng)
+            .reported("replace_row")
+    }
+
+    /// Deletes and adds whole orbits of lines to reach m×n; new lines are empty.
+    ///
+    /// The symmetry should be one of the matrix's own. It is returned as it acts on the new lines.
+    #[track_caller]
+    pub fn resize_under(
+        &self,
+        symmetry: &Symmetry,
+        m: usize,
+        n: usize,
+        rng: &mut Rng,
+    ) -> (Matrix, Symmetry) {
+        let g = self.padded(symmetry.m, symmetry.n);
+        let (all, mut left) = (
+            symmetry.line_orbits(g.m, g.n),
+            [low_bits(g.m), low_bits(g.n)],
+        );
+        let mut resized = Matrix::zeros(m, n).made_from(self);
+        let first = rng.below(2);
+        for side in [first, 1 - first] {
+            let (lines, wanted) = [(&g.rows, m), (&g.cols, n)][side];
+            while let Some(spare @ 1..) = left[side].count_ones().checked_sub(wanted as u32) {
+                let orbits = all[side].iter().filter(|&orbit| orbit & left[side] != 0);
+                let rank = |orbit: u64| {
+                    let degree =
+                        (lines[orbit.trailing_zeros() as usize] & left[1 - side]).count_ones();
+                    (
+                        orbit.count_ones().saturating_sub(spare),
+                        2 * degree as usize + rng.below(4),
+                        rng.next_u64(),
+                        orbit,
+                    )
+                };
+                left[side] &= !orbits.copied().map(rank).min().map_or(0, |rank| rank.3);
+            }
+        }
+        let mut orbits = [0, 1].map(|side| {
+            Vec::from_iter(
+                all[side]
+                    .iter()
+                    .copied()
+                    .filter(|orbit| orbit & left[side] != 0),
+            )
+        });
+        let [rows, cols] = orbits
+            .each_ref()
+            .map(|orbits| Vec::from_iter(orbits.iter().flat_map(|&orbit| bits(orbit))));
+        let kept = g.select(&rows, &cols);
+        (resized.rows, resized.cols) = (kept.rows, kept.cols);
+        for (side, mut missing) in [m - kept.m, n - kept.n].into_iter().enumerate() {
+            while missing > 0 {
+                let mut fitting = vec![0];
+                fitting.extend(
+                    all[side]
+                        .iter()
+                        .filter(|orbit| orbit.count_ones() as usize <= missing),
+                );
+                let length = |orbit: &u64| f64::from(orbit.count_ones().max(1));
+                let orbit = fitting[rng.weighted(&Vec::from_iter(
+                    fitting.iter().map(|o| length(o) * length(o)),
+                ))];
+                orbits[side].push(orbit);
+                missing -= length(&orbit) as usize;
+            }
+        }
+        (resized, symmetry.on_copies_of(&orbits))
+    }
+
+    /// This matrix, marked as a source unless it has one of this size, or is not to be resized.
+    pub(super) fn before_resizing(&self, m: usize, n: usize) -> Matrix {
+        let size = (self.m, self.n);
+        match size == (m, n)
+            || self
+                .origin
+                .source
+                .is_some_and(|source| (source.m, source.n) == size)
+        {
+            true => *self,
+            false => self.marked_as_source(None),
+        }
+    }
+
+    /// Adds the best lines to a valid matrix of at most m×n, and fills it.
+    pub(super) fn grown_to(&self, m: usize, n: usize, rng: &mut Rng) -> Matrix {
+        let mut g = *self;
         while g.m < m || g.n < n {
-            g = match draws_rows(m - g.m, n - g.n, rng) {
-                true => g.padded(g.m + 1, 0).with_best_line(g.n, &|j| (g.m, j), rng),
-                false => g.padded(0, g.n + 1).with_best_line(g.m, &|i| (i, g.n), rng),
+            g = match rng.below(m - g.m + n - g.n) < m - g.m {
+                true => {
+                    g.padded(g.m + 1, 0)
+                        .with_best_line(g.n, &|j| (g.m, j), STEPS_PER_LINE, rng)
+                }
+                false => {
+                    g.padded(0, g.n + 1)
+                        .with_best_line(g.m, &|i| (i, g.n), STEPS_PER_LINE, rng)
+                }
             };
         }
         g.fill(rng)
     }
 
-    fn without_lightest_row(&self, rng: &mut Rng) -> Matrix {
-        let order = rng.permutation(self.m);
-        let lightest = order.into_iter().min_by_key(|&i| self.row_degree(i));
-        let mut rows = self.rows[..self.m].to_vec();
-        rows.remove(lightest.expect("only a matrix with rows to spare loses one"));
-        crate::context::spend(self.ones() as u64);
-        Matrix::from_masks(self.n, &rows)
-    }
-
-    fn with_best_line(&self, length: usize, cell: &dyn Fn(usize) -> Cell, rng: &mut Rng) -> Matrix {
+    fn with_best_line(
+        &self,
+        length: usize,
+        cell: &dyn Fn(usize) -> Cell,
+        steps: u64,
+        rng: &mut Rng,
+    ) -> Matrix {
         let mut board = Board::new(self);
         let order = rng.permutation(length).into_iter();
         let mut open: Vec<Cell> = order.map(|k| board.orient(cell(k))).collect();
         let mut best = (0, board.g);
-        extend(&mut board, &mut open, 0, 0, &mut best);
+        extend(&mut board, &mut open, 0, 0, steps, &mut best);
         board.restore(&best.1)
     }
-}
-
-fn draws_rows(rows: usize, cols: usize, rng: &mut Rng) -> bool {
-    rng.below(rows + cols) < rows
 }
 
 /// Branch and bound over `open[from..]`, the cells that can join the `count` already set.
@@ -58,6 +158,7 @@ fn extend(
     open: &mut Vec<Cell>,
     from: usize,
     count: usize,
+    steps: u64,
     best: &mut (usize, Matrix),
 ) {
     let end = open.len();
@@ -65,7 +166,7 @@ fn extend(
         *best = (count, board.g);
     }
     for at in from..end {
-        if count + end - at <= best.0 || (best.0 > 0 && board.steps > STEPS_PER_LINE) {
+        if count + end - at <= best.0 || (best.0 > 0 && board.steps > steps) {
             break;
         }
         board.flip(open[at]);
@@ -74,7 +175,7 @@ fn extend(
                 open.push(open[later]);
             }
         }
-        extend(board, open, end, count + 1, best);
+        extend(board, open, end, count + 1, steps, best);
         open.truncate(end);
         board.flip(open[at]);
     }

@@ -1,17 +1,25 @@
 //! Spending a budget on many short tries.
 
+use std::panic::Location;
+
 use super::step_limit::StepLimit;
 use crate::context;
-use crate::kernel::Board;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
+use crate::{findings, kernel};
 
 /// Repeats a try until the steps are spent; returns the densest valid result.
+#[track_caller]
 pub fn best_of(steps: u64, mut attempt: impl FnMut() -> Matrix) -> Matrix {
-    repeat(steps, &mut attempt)
+    repeat(steps, &mut attempt, Location::caller())
 }
 
-fn repeat(steps: u64, attempt: &mut dyn FnMut() -> Matrix) -> Matrix {
+fn repeat(steps: u64, attempt: &mut dyn FnMut() -> Matrix, call: &Location) -> Matrix {
+    let mut attempt = || {
+        let g = attempt();
+        findings::count("best_of", call, &g);
+        g
+    };
     let mut budget = StepLimit::new(context::steps(), steps);
     let mut best = attempt();
     let mut best_ones = valid_ones(&best);
@@ -25,14 +33,12 @@ fn repeat(steps: u64, attempt: &mut dyn FnMut() -> Matrix) -> Matrix {
             }
         }
     }
-    best
+    best.observed()
 }
 
 /// The ones of a valid matrix.
 fn valid_ones(g: &Matrix) -> Option<usize> {
-    let mut board = Board::new(g);
-    let ones = board.cells_that_are(true);
-    (ones.iter().all(|&cell| board.is_free(cell))).then_some(ones.len())
+    kernel::is_valid(g).then(|| g.ones())
 }
 
 /// A way to make a matrix, given the best so far.
@@ -42,11 +48,12 @@ type Tactic<'a> = &'a dyn Fn(Matrix, &mut Rng) -> Matrix;
 ///
 /// Each tactic's share of the steps follows its recent results: a new best counts most, and a
 /// near miss a little. A result of another size than `start`, or an invalid one, counts for nothing.
+#[track_caller]
 pub fn portfolio(start: Matrix, tactics: &[Tactic], steps: u64, rng: &mut Rng) -> Matrix {
     const MIN_SHARE: f64 = 1.0;
     const MEMORY: f64 = 0.95;
     let mut budget = StepLimit::new(context::steps(), steps);
-    let mut best = start.repair_and_fill(rng);
+    let mut best = start.repair(rng).fill(rng);
     let mut credit = vec![0.0; tactics.len()];
     let mut spent = vec![0.0_f64; tactics.len()];
     while budget.used(context::steps()).is_some() {
@@ -55,6 +62,7 @@ pub fn portfolio(start: Matrix, tactics: &[Tactic], steps: u64, rng: &mut Rng) -
         };
         let before = context::steps();
         let g = tactics[next](best, rng);
+        findings::count("portfolio", Location::caller(), &g);
         let fits = (g.m, g.n) == (best.m, best.n);
         let ones = valid_ones(&g).filter(|_| fits);
         credit[next] *= MEMORY;
@@ -69,5 +77,5 @@ pub fn portfolio(start: Matrix, tactics: &[Tactic], steps: u64, rng: &mut Rng) -
         }
         spent[next] += (context::steps() - before + 1) as f64 / (MIN_SHARE + credit[next]);
     }
-    best
+    best.observed()
 }

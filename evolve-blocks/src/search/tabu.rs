@@ -1,6 +1,6 @@
 //! Tabu search at a fixed number of ones: move them about until the excess is gone.
 
-use super::anneal::Best;
+use super::best::Best;
 use super::orbits::Orbits;
 use super::step_limit::StepLimit;
 use crate::kernel::{Cell, CostTable};
@@ -10,11 +10,13 @@ use crate::symmetry::Symmetry;
 
 impl Matrix {
     /// Tabu search for one more one, and then the next. The strongest search on cells.
+    #[track_caller]
     pub fn tabu(&self, steps: u64, rng: &mut Rng) -> Matrix {
-        self.tabu_under(&Symmetry::generated(&[]), steps, rng)
+        self.tabu_under(&Symmetry::trivial(), steps, rng)
     }
 
     /// The same on orbits.
+    #[track_caller]
     pub fn tabu_under(&self, symmetry: &Symmetry, steps: u64, rng: &mut Rng) -> Matrix {
         let mut walk = Walk::new(symmetry, self);
         let mut best = Best::new(&walk.table.board, walk.table.value());
@@ -22,13 +24,14 @@ impl Matrix {
         while budget.used(walk.table.board.steps).is_some() && walk.toward(best.value + 1, rng) {
             best.offer(&walk.table.board, walk.table.value());
         }
-        walk.table.board.restore(&best.state).repair_and_fill(rng)
+        walk.orbits
+            .finish(&walk.table.board.restore(&best.state), "tabu", rng)
     }
 
     /// A prospect: `extra` more ones, with few violations.
     pub fn prospect(&self, extra: usize, steps: u64, rng: &mut Rng) -> Matrix {
         let target = (self.ones() + extra).min(self.m * self.n) as i64;
-        let mut walk = Walk::new(&Symmetry::generated(&[]), self);
+        let mut walk = Walk::new(&Symmetry::trivial(), self);
         while walk.table.ones < target {
             walk.flip_best(false, rng);
         }
@@ -94,7 +97,7 @@ impl Walk {
         let keys = side.iter().enumerate().map(|(at, entry)| {
             let tabu = i64::from(entry.tabu_until > self.moves);
             let cost = i64::from(sign * self.table.cost(entry.first));
-            let random = i64::from((at as u32 + salt).wrapping_mul(salt) >> 16);
+            let random = i64::from(salt.wrapping_add(at as u32).wrapping_mul(salt) >> 16);
             (tabu << 60) + (cost << 28) + (random << 12) + at as i64
         });
         let Some(key) = keys.min() else {

@@ -1,101 +1,152 @@
-//! Finding a matrix's own symmetries, by backtracking over the images of its rows.
+//! A matrix's own symmetries: lines are told apart by their neighbours, and where that stalls, one
+//! is singled out and each candidate for its image is tried.
 
-use super::permutation::{Permutation, power};
+use super::permutation::{COLS, POINTS, Permutation, orbits};
+use crate::combinatorics::bits;
 use crate::context;
 use crate::matrix::Matrix;
-use crate::rng::{Rng, mix};
+use crate::rng::mix;
 
-const MAX_NODES: usize = 5_000;
+/// The search gives up after this many colourings, which take about a tenth of a second.
+const MAX_COLOURINGS: usize = 10_000;
 
-/// A random pair of permutations that maps `g` to itself, unless the search gives up.
-pub(super) fn random(g: &Matrix, rng: &mut Rng) -> Option<(Permutation, Permutation)> {
-    let mut search = Search {
-        g,
-        invariants: (0..g.m).map(|i| invariant(g, i)).collect(),
-        sources: rng.permutation(g.m),
-        images: rng.permutation(g.m),
-        nodes: 0,
-    };
-    let found = search.extend(0, &[0; 64], &[0; 64]);
-    context::spend((search.nodes * g.n + g.m.pow(3) / 2) as u64);
-    let cols = found?;
-    let mut rows = vec![0; g.m];
-    for (&source, &image) in search.sources.iter().zip(&search.images) {
-        rows[source] = image;
-    }
-    // A power has a smaller order, which leaves a search more freedom.
-    let exponent = rng.pick(&[1, 1, 2, 3, 4]);
-    let exponent = match power(&rows, exponent) == power(&rows, 0) {
-        true => 1,
-        false => exponent,
-    };
-    Some((power(&rows, exponent), power(&cols, exponent)))
+/// A number for each line. A symmetry maps lines only to lines of their own colour.
+#[derive(Clone)]
+struct Colouring {
+    colours: [u64; POINTS],
+    /// The lines in order of colour.
+    sorted: Vec<(u64, usize)>,
 }
 
-/// A number that no symmetry changes: it sums up how the row meets each pair of rows.
-fn invariant(g: &Matrix, i: usize) -> u64 {
-    let rows = &g.rows[..g.m];
-    let meeting = |a: u64| {
-        let squares = rows.iter().map(|b| (rows[i] & a & b).count_ones().pow(2));
-        mix(u64::from(squares.sum::<u32>()) << 8 | u64::from(a.count_ones()))
-    };
-    rows.iter().copied().map(meeting).fold(0, u64::wrapping_add)
+impl Colouring {
+    /// Starts from how each line meets each pair of lines, which tells apart even those of a design.
+    fn of(g: &Matrix) -> Colouring {
+        let mut colours = [0; POINTS];
+        for (offset, lines) in [(0, &g.rows[..g.m]), (COLS, &g.cols[..g.n])] {
+            for (k, line) in lines.iter().enumerate() {
+                let meeting = |other: &u64| {
+                    let shared = lines
+                        .iter()
+                        .map(|third| u64::from((line & other & third).count_ones()));
+                    mix(shared.map(|count| count * count * count).sum::<u64>() << 8
+                        | u64::from((line & other).count_ones()))
+                };
+                colours[offset + k] = lines
+                    .iter()
+                    .map(meeting)
+                    .fold(offset as u64, u64::wrapping_add);
+            }
+        }
+        context::spend((g.m.pow(3) + g.n.pow(3)) as u64 / 8);
+        Colouring::refined(g, colours)
+    }
+
+    /// Mixes each line's neighbours into its colour until that splits no more classes.
+    fn refined(g: &Matrix, mut colours: [u64; POINTS]) -> Colouring {
+        let mut classes = 0;
+        loop {
+            for (own, other, lines) in [(0, COLS, &g.rows[..g.m]), (COLS, 0, &g.cols[..g.n])] {
+                for (k, &line) in lines.iter().enumerate() {
+                    let around = bits(line)
+                        .map(|x| colours[other + x])
+                        .fold(0, u64::wrapping_add);
+                    colours[own + k] = mix(mix(colours[own + k]) ^ around);
+                }
+            }
+            let lines = (0..g.m).chain(COLS..COLS + g.n);
+            let mut sorted: Vec<(u64, usize)> = lines.map(|x| (colours[x], x)).collect();
+            sorted.sort_unstable();
+            context::spend(1_000);
+            let colouring = Colouring { colours, sorted };
+            if std::mem::replace(&mut classes, colouring.classes().count()) == classes {
+                return colouring;
+            }
+        }
+    }
+
+    fn singling_out(&self, g: &Matrix, line: usize) -> Colouring {
+        let mut colours = self.colours;
+        colours[line] = mix(!colours[line]);
+        Colouring::refined(g, colours)
+    }
+
+    fn classes(&self) -> impl Iterator<Item = &[(u64, usize)]> {
+        self.sorted.chunk_by(|a, b| a.0 == b.0)
+    }
+
+    /// The lines of the largest class, unless every line has a colour of its own.
+    fn largest_class(&self) -> Option<Vec<usize>> {
+        let class = self.classes().max_by_key(|class| class.len())?;
+        (class.len() > 1).then(|| class.iter().map(|&(_, line)| line).collect())
+    }
+
+    fn digest(&self) -> u64 {
+        self.sorted
+            .iter()
+            .fold(0, |digest, &(colour, _)| mix(digest ^ colour))
+    }
+}
+
+pub fn invariant(g: &Matrix) -> u64 {
+    Colouring::of(g).digest()
+}
+
+/// Generators of the group of all symmetries.
+pub fn generators(g: &Matrix) -> Vec<Permutation> {
+    let mut path = vec![Colouring::of(g)];
+    while let Some(class) = path[path.len() - 1].largest_class() {
+        path.push(path[path.len() - 1].singling_out(g, class[0]));
+    }
+    let mut search = Search { g, colourings: 0 };
+    let mut generators = Vec::new();
+    // Deepest first, so that those found so far fix every line singled out above this depth.
+    for depth in (0..path.len() - 1).rev() {
+        let class = path[depth].largest_class().unwrap_or_default();
+        let mut tried = vec![class[0]];
+        for &image in &class[1..] {
+            let covered = orbits(&generators, tried.iter().copied());
+            if covered.iter().all(|orbit| orbit >> image & 1 == 0) {
+                generators.extend(search.matching(&path[depth + 1..], &path[depth], image));
+                tried.push(image);
+            }
+        }
+    }
+    generators
 }
 
 struct Search<'a> {
     g: &'a Matrix,
-    invariants: Vec<u64>,
-    /// `sources[k]` maps to `images[k]`, for each k below the current depth.
-    sources: Vec<usize>,
-    images: Vec<usize>,
-    nodes: usize,
+    colourings: usize,
 }
-
-/// Each column, as read down a list of rows.
-type Patterns = [u64; 64];
 
 impl Search<'_> {
-    /// Maps the remaining rows so that both lists show the same columns; returns how those match.
-    fn extend(&mut self, depth: usize, from: &Patterns, to: &Patterns) -> Option<Permutation> {
-        if depth == self.g.m {
-            return match_columns(&from[..self.g.n], &to[..self.g.n]);
+    /// A symmetry that takes the end of `path` to a colouring below `above` with `line` singled out.
+    fn matching(
+        &mut self,
+        path: &[Colouring],
+        above: &Colouring,
+        line: usize,
+    ) -> Option<Permutation> {
+        self.colourings += 1;
+        let colouring =
+            (self.colourings < MAX_COLOURINGS).then(|| above.singling_out(self.g, line));
+        let colouring = colouring.filter(|colouring| colouring.digest() == path[0].digest())?;
+        if path.len() > 1 {
+            let mut class = colouring.largest_class()?.into_iter();
+            return class.find_map(|line| self.matching(&path[1..], &colouring, line));
         }
-        let source = self.sources[depth];
-        let (from, wanted) = self.read_row(from, source);
-        for candidate in depth..self.g.m {
-            let image = self.images[candidate];
-            if self.invariants[image] != self.invariants[source] || self.nodes > MAX_NODES {
-                continue;
-            }
-            let (to, digest) = self.read_row(to, image);
-            if digest == wanted {
-                self.images.swap(depth, candidate);
-                if let Some(cols) = self.extend(depth + 1, &from, &to) {
-                    return Some(cols);
-                }
-                self.images.swap(depth, candidate);
-            }
+        let mut map = Permutation::identity();
+        for (&(_, from), &(_, to)) in path[0].sorted.iter().zip(&colouring.sorted) {
+            map.set(from, to);
         }
-        None
+        let image = |row: u64| {
+            bits(row)
+                .map(|j| 1 << (map.of(COLS + j) % COLS))
+                .sum::<u64>()
+        };
+        let g = self.g;
+        (0..g.m)
+            .all(|i| g.rows[map.of(i) % COLS] == image(g.rows[i]))
+            .then_some(map)
     }
-
-    /// The patterns after one more row, and a digest of them that ignores their order.
-    fn read_row(&mut self, patterns: &Patterns, i: usize) -> (Patterns, u64) {
-        self.nodes += 1;
-        let (mut next, mut digest) = (*patterns, 0_u64);
-        for (j, pattern) in next[..self.g.n].iter_mut().enumerate() {
-            *pattern = *pattern << 1 | (self.g.rows[i] >> j & 1);
-            digest = digest.wrapping_add(mix(*pattern));
-        }
-        (next, digest)
-    }
-}
-
-fn match_columns(from: &[u64], to: &[u64]) -> Option<Permutation> {
-    let mut unused: Vec<usize> = (0..to.len()).collect();
-    let partner = |&pattern: &u64| {
-        let at = unused.iter().position(|&j| to[j] == pattern)?;
-        Some(unused.remove(at))
-    };
-    from.iter().map(partner).collect()
 }

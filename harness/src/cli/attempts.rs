@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::terminal;
 use crate::store::attempt::{Change, Entry, Id, Outcome};
-use crate::support::text::or_dash;
+use crate::support::text::{self, or_dash};
 
 #[derive(clap::Args)]
 pub struct AttemptArgs {
@@ -28,8 +28,11 @@ pub struct Listed<'a> {
     change: Change,
     outcome: Outcome,
     ones: Option<usize>,
+    /// Leaving out what it only copied.
+    own_ones: Option<usize>,
     violations: Option<u64>,
     score: Option<f64>,
+    assists: bool,
     repairs: u32,
     imported: bool,
     build_ms: u64,
@@ -51,6 +54,8 @@ impl<'a> From<&'a Entry> for Listed<'a> {
             change: entry.change,
             outcome: verdict.outcome,
             ones: entry.ones(),
+            own_ones: entry.own_ones(),
+            assists: choices.assists,
             violations: verdict.counts.map(|counts| counts.violations),
             score: entry.score,
             repairs: entry.repairs,
@@ -72,21 +77,22 @@ pub fn tabulate<'a>(entries: impl Iterator<Item = &'a Entry>) -> String {
             entry.choices.mutator.clone(),
             entry.verdict.outcome.to_string(),
             or_dash(entry.ones()),
+            or_dash(entry.own_ones()),
             or_dash(entry.score.map(|score| format!("{score:.2}"))),
             entry.verdict.run_ms.to_string(),
             format!(
-                "{}{:.60}",
+                "{}{}",
                 if entry.imported {
                     "(on an import) "
                 } else {
                     ""
                 },
-                entry.idea
+                text::shortened(&entry.idea, 60)
             ),
         ]
     };
     let headings = [
-        ">id", ">parent", ">phase", "mutator", "outcome", ">ones", ">score", ">ms", "idea",
+        ">id", ">parent", ">phase", "mutator", "outcome", ">ones", ">own", ">score", ">ms", "idea",
     ];
     terminal::columns(&headings, &entries.map(row).collect::<Vec<_>>())
 }

@@ -40,6 +40,8 @@ struct EvalJson<'a> {
     matrix: Option<Vec<String>>,
     prospect_ones: Option<usize>,
     prospect_violations: Option<u64>,
+    notes: &'a str,
+    searches: &'a str,
     steps: u64,
     build_ms: u64,
     run_ms: u64,
@@ -62,6 +64,8 @@ pub(super) async fn eval(context: &Context, args: EvalArgs) -> Result<Status> {
         matrix: details.matrix.as_ref().map(Matrix::row_strings),
         prospect_ones: counts.map(|counts| counts.prospect_ones),
         prospect_violations: counts.map(|counts| counts.prospect_violations),
+        notes: &details.notes.written,
+        searches: &details.notes.searches,
         steps: verdict.steps,
         build_ms: verdict.build_ms,
         run_ms: verdict.run_ms,
@@ -70,6 +74,9 @@ pub(super) async fn eval(context: &Context, args: EvalArgs) -> Result<Status> {
         .matrix
         .as_ref()
         .map_or(String::new(), |matrix| terminal::draw(matrix) + "\n");
+    for lines in [json.notes, json.searches] {
+        text.extend(lines.lines().flat_map(|line| [line, "\n"]));
+    }
     text += &match (counts.zip(json.score), verdict.outcome) {
         (Some((c, score)), Outcome::Valid) => format!(
             "valid: {} ones, score {score:.6}. {}\n",

@@ -62,6 +62,12 @@ pub struct Options {
     /// Requests in flight at once [default: 8; 4 for --api-base; 1 for ollama]
     #[arg(long, value_name = "N", help_heading = "Models")]
     requests: Option<NonZeroUsize>,
+    /// An idea of your own, which every prompt passes on
+    #[arg(long, value_name = "TEXT", help_heading = "Models")]
+    hint: Option<String>,
+    /// While the models think, let the built-in mutator use the cores and polish their finds
+    #[arg(long, help_heading = "Models")]
+    assist: bool,
     /// Use the built-in mutator, whatever models are named
     #[arg(long, help_heading = "Models")]
     offline: bool,
@@ -132,6 +138,8 @@ impl Options {
             api_base: self.api_base.clone(),
             requests: self.requests,
             model: self.model.clone(),
+            hint: self.hint.clone(),
+            assist: self.assist.then_some(true),
             ..Layer::default()
         });
         layers
@@ -146,6 +154,9 @@ impl Options {
             && (self.provider.is_some() || self.api_base.is_some())
         {
             note("warning: a provider is named, but no model; add --model NAME to use it");
+        }
+        if !settings.uses_models() && self.hint.is_some() {
+            note("warning: only a model reads --hint; name one with --model");
         }
         config::validate(&settings)?;
         Prompter::new(&settings)?;
@@ -179,6 +190,11 @@ pub fn announce(settings: &Settings) -> Result<()> {
                 settings.endpoint_of(name).url()?
             )),
         }
+    }
+    if settings.aids.assist {
+        note(
+            "Assisted by the built-in mutator (not an LLM), whose attempts count toward no limit.",
+        );
     }
     note(&format!(
         "Budget: ${:.2}, with up to {} in flight.",

@@ -18,9 +18,9 @@ use crate::support::error::Result;
 pub struct PromptArgs {
     #[command(flatten)]
     case: CaseArgs,
-    /// The parent: a file, or a stock block's name
+    /// The parent: a file, or a stock block's name; repeat it for several
     #[arg(long, value_name = "BLOCK", default_value = "diagonal")]
-    start: PathBuf,
+    start: Vec<PathBuf>,
     #[command(flatten)]
     options: Options,
 }
@@ -31,13 +31,13 @@ pub(super) async fn prompt(context: &Context, args: PromptArgs) -> Result<Status
             .for_new(Settings::new(args.case.case()?))?
             .settings,
     );
-    let start = stock::load(&args.start)?;
+    let starts = stock::load_all(&args.start)?;
     let workers = Workers::new(
         context.evaluator(Some(1)).await?,
         Default::default(),
         &settings,
         &terminal::notifier(),
     );
-    let prompt = seed::first_prompt(&settings, &start, &workers).await?;
+    let prompt = seed::first_prompt(&settings, &starts, &workers).await?;
     context.print(&prompt, &format!("{}\n{}", prompt.system, prompt.user))
 }

@@ -33,9 +33,9 @@ pub struct RunArgs {
     /// The run's folder, which must be new or empty [default: runs/MxN-1, -2, …]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// The first block: a file, or a stock block's name
+    /// The first block: a file, or a stock block's name; repeat it for several
     #[arg(long, value_name = "BLOCK", default_value = "diagonal")]
-    start: PathBuf,
+    start: Vec<PathBuf>,
     #[command(flatten)]
     options: Options,
     /// Stop at a valid matrix with this many ones
@@ -58,7 +58,7 @@ pub(super) async fn run(context: &Context, args: RunArgs) -> Result<Status> {
     let case = args.case.case()?;
     let Resolved { mut settings, jobs } = args.options.for_new(Settings::new(case))?;
     settings.target = args.target.or(settings.target);
-    let start = stock::load(&args.start)?;
+    let starts = stock::load_all(&args.start)?;
     if let Some(out) = &args.out {
         if folders::is_run(out) {
             let hint = format!(
@@ -79,7 +79,7 @@ pub(super) async fn run(context: &Context, args: RunArgs) -> Result<Status> {
         || files::new_numbered(Path::new("runs"), &default_name(case)),
         Ok,
     )?;
-    let created = Run::create(&folder, settings, &start, &workers).await;
+    let created = Run::create(&folder, settings, &starts, &workers).await;
     // If nothing came of it, an empty folder would only be litter.
     let run = created.inspect_err(|_| drop(std::fs::remove_dir(&folder)))?;
     evolve(context, run, &workers).await
@@ -138,7 +138,7 @@ async fn evolve(context: &Context, mut run: Run, workers: &Workers) -> Result<St
         } else if mutator != BUILTIN && !terminal::is_live() {
             progress.event(&format!(
                 "attempt {id}, by {mutator}: {}; spent {}",
-                attempt.entry.result(),
+                attempt.entry.own_result(),
                 run.history.spending()
             ));
         }

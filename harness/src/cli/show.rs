@@ -20,6 +20,10 @@ struct Shown<'a> {
     #[serde(flatten)]
     listed: Listed<'a>,
     message: &'a str,
+    notes: &'a str,
+    searches: &'a str,
+    lessons: &'a str,
+    kept: Vec<Vec<String>>,
     block: &'a str,
     diff: Option<&'a str>,
     lineage: Vec<Id>,
@@ -60,6 +64,15 @@ pub(super) fn show(context: &Context, args: AttemptArgs) -> Result<Status> {
     terminal::print_json(&Shown {
         listed: (&attempt.entry).into(),
         message: &attempt.details.message,
+        notes: attempt.notes(),
+        searches: &attempt.details.notes.searches,
+        lessons: &attempt.entry.lessons,
+        kept: attempt
+            .details
+            .kept
+            .iter()
+            .map(Matrix::row_strings)
+            .collect(),
         block: attempt.block(),
         diff: diff.as_deref(),
         lineage: run
@@ -81,7 +94,7 @@ fn describe(run: &RunReader, attempt: &Attempt, diff: Option<String>, calls: &[C
     let mut text = format!(
         "Attempt {} of {case}: {}{score}\n",
         entry.id(),
-        entry.result()
+        entry.own_result()
     );
     text.extend(
         entry
@@ -106,6 +119,14 @@ fn describe(run: &RunReader, attempt: &Attempt, diff: Option<String>, calls: &[C
     };
     section("Idea", &entry.idea);
     section("Diagnostics", &details.message);
+    section("Notes", attempt.notes());
+    section("Searches", &details.notes.searches);
+    let kept = entry
+        .kept()
+        .iter()
+        .map(|kept| format!("{}×{} with {} ones\n", kept.m, kept.n, kept.ones));
+    section("Kept", &kept.collect::<String>());
+    section("Lessons", &entry.lessons);
     section("Block", &details.block);
     section(
         &format!("Changes from attempt {}", or_dash(entry.choices.parent)),

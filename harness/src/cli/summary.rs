@@ -9,7 +9,7 @@ use super::terminal;
 use crate::problem::bounds::{Bounds, Standing};
 use crate::run::state::Run;
 use crate::run::stop::{End, Stop};
-use crate::store::attempt::{Attempt, Id, Outcome, SEED};
+use crate::store::attempt::{Attempt, Change, Id, Outcome, SEED};
 use crate::store::history::History;
 use crate::store::spending::Spending;
 use crate::support::files::quoted;
@@ -40,10 +40,27 @@ pub(super) fn describe(run: &Run, best: Option<&Attempt>, stop: Stop) -> String 
                 terminal::draw(matrix),
                 Bounds::of(case).describe(ones)
             );
-            text += &match best.id() {
-                0 => "It is attempt 0, the starting block.\n".to_owned(),
-                id => format!("It is attempt {id}, written by {}.\n", best.entry.author()),
+            text += &match (best.entry.change, best.id()) {
+                (Change::Seed, id) => format!("It is attempt {id}, the starting block.\n"),
+                (_, id) => format!("It is attempt {id}, written by {}.\n", best.entry.author()),
             };
+            let ancestors = std::iter::successors(Some(best.entry.clone()), |entry| {
+                let parent = entry.choices.parent.filter(|&parent| {
+                    parent != entry.id()
+                        && (entry.verdict.inherits || entry.change != Change::Rewrite)
+                });
+                Some(run.store.attempt(parent?).ok()?.entry)
+            });
+            let other_author = ancestors.take(1_000).find(|entry| {
+                ![SEED, &best.entry.choices.mutator].contains(&&*entry.choices.mutator)
+            });
+            text.extend(other_author.map(|entry| {
+                format!(
+                    "It goes on from attempt {}, by {}.\n",
+                    entry.id(),
+                    entry.author()
+                )
+            }));
             if best.entry.imported {
                 text +=
                     "It builds on an imported matrix, so it does not count as this run's find.\n";

@@ -4,16 +4,18 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use evolve_runner::{
-    Block, BlockError, BlockErrorKind, Cancel, Case, Confinement, Inputs, Limits, Runner, Trial,
+    Block, BlockError, BlockErrorKind, Cancel, Case, Confinement, Inputs, Limits, Reads, Runner,
+    Trial,
 };
 use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 
-use super::stock;
+use super::{findings, stock};
 use crate::problem::check;
 use crate::problem::reward::Counts;
 use crate::store::attempt::{Details, Outcome, Verdict};
 use crate::support::error::{Error, Result};
+use crate::support::files;
 use crate::support::tasks::{blocking, unless_interrupted};
 
 #[derive(Clone)]
@@ -133,19 +135,35 @@ impl Evaluator {
                 evaluation.verdict.spread = extremes.map_or(0, |(most, least)| most - least);
                 evaluation.verdict.counts = Some(counts);
                 evaluation.verdict.steps = built.steps;
+                let (findings, own, kept) = findings::checked(case, &built);
+                evaluation.verdict.findings = Some(findings);
+                (evaluation.details.own, evaluation.details.kept) = (own, kept);
                 evaluation.details.cutoff = built.cutoff;
                 evaluation.details.matrix = Some(built.matrix);
                 evaluation.details.prospect = Some(built.prospect);
                 evaluation
             }
         };
-        evaluation.verdict.fingerprint = Some(block.fingerprint().to_owned());
-        evaluation.verdict.inherits = block.uses_best_known() || block.uses_neighbours();
+        evaluation.verdict.fingerprint = Some(fingerprint(block, &inputs));
+        evaluation.verdict.inherits = block.reads() != Reads::default();
         evaluation.verdict.lines = block.text().lines().count();
         evaluation.verdict.build_ms = trial.build_time.as_millis() as u64;
         evaluation.verdict.run_ms = trial.run_time.as_millis() as u64;
         evaluation.details.inputs = inputs;
+        evaluation.details.notes = trial.notes;
         evaluation
+    }
+}
+
+/// Equal for two blocks that must give the same result: the same code, with the same inputs.
+pub fn fingerprint(block: &Block, inputs: &Inputs) -> String {
+    match *inputs == Inputs::default() {
+        true => block.fingerprint().to_owned(),
+        false => format!(
+            "{}{:.16}",
+            block.fingerprint(),
+            evolve_runner::digest(files::json(inputs))
+        ),
     }
 }
 

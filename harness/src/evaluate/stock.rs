@@ -1,6 +1,6 @@
 //! Blocks by name or from a file.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use evolve_blocks::sources::STOCK;
 
@@ -29,6 +29,10 @@ pub fn catalogue() -> impl Iterator<Item = (&'static str, &'static str)> {
             .trim_start_matches("// ")
     };
     STOCK.iter().map(move |&(name, text)| (name, summary(text)))
+}
+
+pub fn load_all(names: &[PathBuf]) -> Result<Vec<String>> {
+    names.iter().map(|name| load(name)).collect()
 }
 
 /// The block in a file, with or without markers, or else the stock block of that name.

@@ -6,7 +6,8 @@ mod edit;
 mod mutator;
 mod pending;
 mod prompt;
-mod reference;
+mod prompt_context;
+pub mod reference;
 pub mod reply;
 mod response;
 

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use evolve_runner::{Case, Matrix};
+use evolve_runner::{Case, Kept, Matrix};
 
 use super::call_log::CallLog;
-use crate::store::attempt::{Attempt, Change, Choices, Entry};
+use crate::store::attempt::{Attempt, Change, Choices};
+use crate::store::memory::Memory;
+use crate::store::recipe::Recipe;
 use crate::store::settings::Settings;
 use crate::support::error::{Error, Result};
 use crate::support::random;
@@ -30,9 +32,15 @@ pub struct Brief {
     pub(crate) mate: Attempt,
     pub(crate) examples: Vec<Attempt>,
     pub(crate) best: Option<Attempt>,
-    /// The latest attempts, newest first.
-    pub(crate) recent: Vec<Entry>,
-    pub(crate) steps_since_improvement: u64,
+    pub(crate) memory: Memory,
+    /// The latest attempt that is not the built-in mutator's.
+    pub(crate) latest: Option<Attempt>,
+    /// What `kept()` will return, and whether any of that may be owed to an import.
+    pub(crate) kept: (Vec<Kept>, bool),
+    /// The blocks whose helpers the child may call, in order of preference.
+    pub(crate) helper_sources: Vec<String>,
+    /// The steps that the run has spent.
+    pub(crate) steps: u64,
     pub(crate) neighbours: Neighbours,
     pub(crate) call_log: CallLog,
 }
@@ -68,6 +76,19 @@ impl Brief {
         &self.examples
     }
 
+    /// What `parent_find()` and `parent_source()` will return, and whose they are. Without memory,
+    /// both are the best matrix.
+    pub(crate) fn inheritance(&self) -> Option<(&Attempt, [&Matrix; 2])> {
+        let parent = &self.parent;
+        match parent.find().filter(|_| self.settings.has_memory()) {
+            Some(find) => {
+                let source = parent.entry.source().and(parent.details.kept.first());
+                Some((parent, [find, source.unwrap_or(find)]))
+            }
+            None => Some((self.best.as_ref()?, [self.best_known()?; 2])),
+        }
+    }
+
     /// What `best_known()` will return in the child, once the run has a valid matrix.
     pub fn best_known(&self) -> Option<&Matrix> {
         self.best.as_ref().and_then(Attempt::matrix)
@@ -81,6 +102,8 @@ pub struct Proposal {
     pub(crate) block: Result<String, String>,
     pub(crate) change: Change,
     pub(crate) idea: String,
+    pub(crate) lessons: String,
+    pub(crate) recipe: Option<Recipe>,
 }
 
 impl Proposal {
@@ -90,6 +113,8 @@ impl Proposal {
             block: Ok(block.into()),
             change: Change::Rewrite,
             idea: idea.into(),
+            lessons: String::new(),
+            recipe: None,
         }
     }
 
@@ -97,8 +122,7 @@ impl Proposal {
     pub fn no_code(reason: impl Into<String>) -> Proposal {
         Proposal {
             block: Err(reason.into()),
-            change: Change::Rewrite,
-            idea: String::new(),
+            ..Proposal::new("", "")
         }
     }
 }

@@ -17,7 +17,7 @@ use super::workers::Workers;
 use crate::mutate::call_log::{CallEvent, CallLog, CallMessage};
 use crate::mutate::mutator::{Halt, Mutator, Neighbours};
 use crate::problem::bounds::Bounds;
-use crate::store::attempt::{Attempt, Id};
+use crate::store::attempt::{Attempt, Choices, Id};
 use crate::store::settings::Ending;
 use crate::support::error::{Error, Result};
 use crate::support::tasks::joined;
@@ -43,7 +43,9 @@ struct InFlight<'a> {
     workers: &'a Workers,
     visit: Visit,
     tasks: JoinSet<(Id, Result<Attempt, Halt>)>,
+    /// The schedule's iterations, and those that assist them.
     launched: BTreeSet<Id>,
+    assisting: BTreeSet<Id>,
     launches: u64,
     messages: mpsc::UnboundedSender<CallMessage>,
     /// When the visit began, and the run's age in milliseconds then.
@@ -70,8 +72,11 @@ impl Run {
             if let Some(stop) = self.goal_met() {
                 break stop;
             }
-            while let Some(id) = in_flight.next_iteration(self) {
-                in_flight.launch(self, id)?;
+            while let Some(choices) = in_flight
+                .next_iteration(self)
+                .or_else(|| in_flight.next_assist(self))
+            {
+                in_flight.launch(self, choices)?;
             }
             if in_flight.tasks.is_empty() {
                 break in_flight.limit_met(self);
@@ -127,6 +132,7 @@ impl<'a> InFlight<'a> {
             workers,
             tasks: JoinSet::new(),
             launched: BTreeSet::new(),
+            assisting: BTreeSet::new(),
             launches: 0,
             messages,
             epoch: (now, age_ms),
@@ -139,7 +145,7 @@ impl<'a> InFlight<'a> {
     }
 
     /// The iteration to launch now, if there is room and the limits and the schedule allow one.
-    fn next_iteration(&self, run: &Run) -> Option<Id> {
+    fn next_iteration(&self, run: &Run) -> Option<Choices> {
         let (settings, schedule) = (&run.settings, &run.settings.schedule);
         let visit_over = self
             .visit
@@ -147,16 +153,13 @@ impl<'a> InFlight<'a> {
             .is_some_and(|(count, _)| self.launches >= count);
         if self.halt.is_some()
             || visit_over
-            || self.tasks.len() >= self.visit.width
+            || self.launched.len() >= self.visit.width
             || Instant::now() >= self.deadline
         {
             return None;
         }
-        let id = run
-            .history
-            .missing()
-            .find(|id| !self.launched.contains(id))?;
-        let phase = schedule.phase_of(id);
+        let iteration = run.history.iterations + self.launched.len() as u64 + 1;
+        let phase = schedule.phase_of(iteration);
         let has_limit =
             settings.iterations.is_some() || settings.time.is_some() || self.visit.limit.is_some();
         let scheduled = match schedule.ending {
@@ -165,7 +168,35 @@ impl<'a> InFlight<'a> {
             Ending::Open if has_limit => true,
             Ending::Open | Ending::Extend => run.history.raised_in.contains(&(phase - 1)),
         };
-        (scheduled && settings.iterations.is_none_or(|limit| id <= limit)).then_some(id)
+        let is_allowed = scheduled && settings.iterations.is_none_or(|limit| iteration <= limit);
+        // A reply that is paid for comes first, so that no limit can leave it unbuilt for a new call.
+        let mut ids = run
+            .history
+            .unbuilt
+            .keys()
+            .copied()
+            .chain(run.history.missing());
+        let id = ids.find(|&id| self.is_free(id)).filter(|_| is_allowed)?;
+        Some(brief::choose(id, iteration, settings, &run.history))
+    }
+
+    /// An attempt of the built-in mutator's, if a core would otherwise wait for a model.
+    fn next_assist(&self, run: &Run) -> Option<Choices> {
+        let cores = self.workers.evaluator.jobs.min(self.visit.width);
+        let is_wanted =
+            run.settings.aids.assist && run.settings.uses_models() && !self.launched.is_empty();
+        if !is_wanted || self.halt.is_some() || self.assisting.len() >= cores {
+            return None;
+        }
+        let id = run
+            .history
+            .missing()
+            .find(|&id| self.is_free(id) && !run.history.unbuilt.contains_key(&id))?;
+        Some(brief::choose_assist(id, &run.settings, &run.history))
+    }
+
+    fn is_free(&self, id: Id) -> bool {
+        !self.launched.contains(&id) && !self.assisting.contains(&id)
     }
 
     /// Why there is nothing more to launch.
@@ -182,25 +213,28 @@ impl<'a> InFlight<'a> {
         }
     }
 
-    fn launch(&mut self, run: &Run, id: Id) -> Result<()> {
-        let mut choices = brief::choose(id, &run.settings, &run.history);
+    fn launch(&mut self, run: &Run, mut choices: Choices) -> Result<()> {
+        let Choices { id, assists, .. } = choices;
         let is_paid = run.history.unbuilt.contains_key(&id);
         let improved = std::mem::take(&mut self.visit.neighbours_improved);
-        let mutator: Arc<dyn Mutator> =
-            match self.visit.borrowed_block.take_if(|_| !is_paid && !improved) {
-                Some(borrowed_block) => {
-                    choices
-                        .mutator
-                        .clone_from(&borrowed_block.attempt.entry.choices.mutator);
-                    Arc::new(borrowed_block)
-                }
-                None => self
-                    .workers
-                    .mutators
-                    .get(&choices.mutator)
-                    .cloned()
-                    .unwrap_or(Arc::new(PaidReply)),
-            };
+        let mutator: Arc<dyn Mutator> = match self
+            .visit
+            .borrowed_block
+            .take_if(|_| !is_paid && !improved && !assists)
+        {
+            Some(borrowed_block) => {
+                choices
+                    .mutator
+                    .clone_from(&borrowed_block.attempt.entry.choices.mutator);
+                Arc::new(borrowed_block)
+            }
+            None => self
+                .workers
+                .mutators
+                .get(&choices.mutator)
+                .cloned()
+                .unwrap_or(Arc::new(PaidReply)),
+        };
         let call_log = CallLog::new(
             self.messages.clone(),
             self.closing.subscribe(),
@@ -220,8 +254,11 @@ impl<'a> InFlight<'a> {
             shows_import: run.history.imported,
         };
         self.tasks.spawn(async move { (id, iteration.run().await) });
-        self.launched.insert(id);
-        self.launches += 1;
+        match assists {
+            true => self.assisting.insert(id),
+            false => self.launched.insert(id),
+        };
+        self.launches += u64::from(!assists);
         Ok(())
     }
 
@@ -232,6 +269,7 @@ impl<'a> InFlight<'a> {
         (id, result): (Id, Result<Attempt, Halt>),
     ) -> Option<Attempt> {
         self.launched.remove(&id);
+        self.assisting.remove(&id);
         let recorded = result.and_then(|mut attempt| {
             self.store_attempt(run, &mut attempt)?;
             Ok(attempt)
@@ -245,7 +283,7 @@ impl<'a> InFlight<'a> {
             run.write_best(attempt)?;
         }
         run.share(attempt, self.workers)?;
-        if run.is_at_checkpoint() {
+        if run.is_at_checkpoint() && !attempt.entry.choices.assists {
             run.write_checkpoint()?;
         }
         Ok(())

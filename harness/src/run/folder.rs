@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
+use evolve_runner::{Case, Matrix};
 use serde::Serialize;
 
 use super::state::Run;
@@ -40,6 +41,9 @@ impl Run {
                 self.write_best(&best)?;
             }
             self.share(&best, workers)?;
+        }
+        if let Some(latest) = self.store.latest_attempt()? {
+            self.share(&latest, workers)?;
         }
         if self.is_at_checkpoint() {
             self.write_checkpoint()?;
@@ -84,21 +88,37 @@ impl Run {
         files::replace(&folder.join("checkpoint.json"), files::json(&checkpoint))
     }
 
-    /// Offers an attempt that holds or ties the best to the records folder.
+    /// Offers the records folder an attempt's kept matrices, and its result if that ties the best.
     pub(super) fn share(&self, attempt: &Attempt, workers: &Workers) -> Result<()> {
+        let Some(records) = &workers.records else {
+            return Ok(());
+        };
+        let origin = if attempt.entry.imported {
+            Origin::Derived
+        } else {
+            Origin::Found
+        };
+        let credit = format!("attempt {} of {}", attempt.id(), self.folder.display());
+        let case_of =
+            |matrix: &Matrix| Case::new(matrix.m(), matrix.n(), self.case().s, self.case().t);
         let ones = attempt.entry.valid_ones();
-        if let (Some(records), Some(matrix)) = (&workers.records, attempt.matrix())
-            && ones.is_some()
-            && ones == self.history.best_ones()
-        {
-            let origin = if attempt.entry.imported {
-                Origin::Derived
-            } else {
-                Origin::Found
-            };
-            let credit = format!("attempt {} of {}", attempt.id(), self.folder.display());
+        let result = attempt
+            .matrix()
+            .filter(|_| ones.is_some() && ones == self.history.best_ones());
+        let is_better = |matrix: &&Matrix| {
+            case_of(matrix).is_ok_and(|case| {
+                case != self.case() && records.claimed(case) < Some(matrix.ones())
+            })
+        };
+        let kept = attempt
+            .details
+            .kept
+            .iter()
+            .filter(|_| self.settings.has_memory())
+            .filter(is_better);
+        for matrix in result.into_iter().chain(kept) {
             records.offer(
-                self.case(),
+                case_of(matrix)?,
                 &Record {
                     matrix: matrix.clone(),
                     origin,

@@ -3,17 +3,17 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
-use evolve_runner::{Block, Case, Inputs};
+use evolve_runner::{Block, Case, helpers_of, splice_helpers};
 
+use super::inputs;
 use super::workers::Workers;
-use crate::evaluate::evaluator::Evaluation;
-use crate::mutate::model::reply;
+use crate::evaluate::evaluator::{Evaluation, fingerprint};
+use crate::mutate::model::{reference, reply};
 use crate::mutate::mutator::{Brief, Failure, Halt, Mutator, Proposal};
 use crate::store::attempt::{Attempt, BUILTIN, Change, Entry, Id, Outcome};
-use crate::store::records::Origin;
 use crate::support::error::Result;
 
-/// The first attempt to have had each syntax tree, including those still being built.
+/// The first attempt to have had each syntax tree with the same inputs, including those still being built.
 #[derive(Clone, Default)]
 pub(super) struct Seen(Arc<Mutex<HashMap<String, Id>>>);
 
@@ -25,13 +25,8 @@ impl Seen {
         )))
     }
 
-    fn claim(&self, block: &Block, id: Id) -> Id {
-        *self
-            .0
-            .lock()
-            .unwrap()
-            .entry(block.fingerprint().to_owned())
-            .or_insert(id)
+    fn claim(&self, fingerprint: String, id: Id) -> Id {
+        *self.0.lock().unwrap().entry(fingerprint).or_insert(id)
     }
 }
 
@@ -79,7 +74,7 @@ pub(super) struct Iteration {
 
 impl Iteration {
     pub async fn run(self) -> Result<Attempt, Halt> {
-        let proposal = self.mutator.propose(&self.brief).await?;
+        let mut proposal = self.mutator.propose(&self.brief).await?;
         let (mut evaluation, mut imported) = self.evaluate(&proposal).await?;
         let mut repairs = 0;
         while matches!(
@@ -98,6 +93,9 @@ impl Iteration {
                 Err(halt) => return Err(halt),
             };
             repairs += 1;
+            if proposal.lessons.is_empty() {
+                proposal.lessons.clone_from(&repaired.lessons);
+            }
             if repaired.block.is_ok() {
                 (evaluation, imported) = self.evaluate(&repaired).await?;
             }
@@ -119,6 +117,10 @@ impl Iteration {
             .parent
             .filter(|_| proposal.change != Change::Borrowed);
         let entry = Entry {
+            has_helpers: choices.mutator != BUILTIN
+                && !helpers_of(&evaluation.details.block).is_empty(),
+            lessons: proposal.lessons,
+            recipe: proposal.recipe,
             imported,
             choices,
             verdict: evaluation.verdict,
@@ -146,48 +148,27 @@ impl Iteration {
                 ));
             }
         };
+        let sources = Vec::from_iter(brief.helper_sources.iter().map(String::as_str));
+        let text = &match sources.is_empty() {
+            true => text.clone(),
+            false => splice_helpers(text, &sources, reference::is_in_scope),
+        };
         let block = match Block::parse(text) {
             Ok(block) => block,
             Err(fault) => return Ok((evaluator.failed(text, fault), false)),
         };
-        let first = self.seen.claim(&block, brief.choices.id);
+        let (inputs, imported) = inputs::of_child(&block, brief, &self.workers);
+        let first = self
+            .seen
+            .claim(fingerprint(&block, &inputs), brief.choices.id);
         if first != brief.choices.id {
             let message = format!("the same code as attempt {first}");
             return Ok((evaluator.unbuilt(Outcome::Duplicate, text, message), false));
         }
-        let (inputs, imported) = freeze(
-            &block,
-            brief.case(),
-            brief.best.as_ref(),
-            &self.workers,
-            brief.seed(),
-        );
+
         let evaluation = evaluator
             .evaluate(brief.case(), block, inputs, brief.settings.timeout)
             .await?;
         Ok((evaluation, imported))
     }
-}
-
-/// The inputs that a block can read, and whether any of them owes something to an import.
-pub(super) fn freeze(
-    block: &Block,
-    case: Case,
-    best: Option<&Attempt>,
-    workers: &Workers,
-    seed: u64,
-) -> (Inputs, bool) {
-    let best = best.filter(|_| block.uses_best_known());
-    let records = workers.records.as_ref().filter(|_| block.uses_neighbours());
-    let mut rng = fastrand::Rng::with_seed(seed);
-    let neighbours = records.map_or(Vec::new(), |records| records.neighbours(case, &mut rng));
-    let imported = best.is_some_and(|best| best.entry.imported)
-        || neighbours
-            .iter()
-            .any(|record| record.origin != Origin::Found);
-    let inputs = Inputs {
-        best_known: best.and_then(|best| best.details.matrix.clone()),
-        neighbours: neighbours.into_iter().map(|record| record.matrix).collect(),
-    };
-    (inputs, imported)
 }

@@ -1,22 +1,40 @@
-//! A run's first attempt.
+//! A run's first attempts.
 
 use std::sync::Arc;
 
-use evolve_runner::Block;
+use evolve_runner::{Block, helpers_of};
 
 use super::workers::Workers;
-use super::{brief, iteration};
+use super::{brief, inputs};
 use crate::mutate::call_log::CallLog;
 use crate::mutate::model::Prompter;
-use crate::store::attempt::{Attempt, Change, Choices, Entry, Outcome};
+use crate::store::attempt::{Attempt, Change, Choices, Entry, Id, Outcome};
 use crate::store::call::Prompt;
 use crate::store::history::History;
 use crate::store::settings::Settings;
 use crate::support::error::{Result, refuse};
 use crate::support::tasks;
 
-/// Builds and runs a starting block, as attempt 0.
-pub(crate) async fn seed_attempt(
+/// Builds and runs the starting blocks, as attempts 0, 1 and so on.
+pub async fn seed_attempts(
+    settings: &Settings,
+    starts: &[String],
+    workers: &Workers,
+) -> Result<Vec<Attempt>> {
+    let (mut seeds, mut most) = (Vec::new(), 0);
+    for (id, start) in (0..).zip(starts) {
+        let mut seed = seed_attempt(id, settings, start, workers).await?;
+        seed.entry.score = seed
+            .counts()
+            .map(|counts| counts.score(settings.case, most));
+        most = most.max(seed.entry.valid_ones().unwrap_or(0));
+        seeds.push(seed);
+    }
+    Ok(seeds)
+}
+
+async fn seed_attempt(
+    id: Id,
     settings: &Settings,
     start: &str,
     workers: &Workers,
@@ -25,7 +43,7 @@ pub(crate) async fn seed_attempt(
     let (evaluation, imported) = match Block::parse(start) {
         Err(fault) => (evaluator.failed(start, fault), false),
         Ok(block) => {
-            let (inputs, imported) = iteration::freeze(&block, case, None, workers, settings.seed);
+            let (inputs, imported) = inputs::of_seed(&block, case, workers, settings.seed);
             // A long search as the start must not overrun the whole run's time.
             let timeout = settings.timeout.min(
                 settings
@@ -45,17 +63,26 @@ pub(crate) async fn seed_attempt(
         Outcome::Valid | Outcome::Invalid
     ) {
         refuse!(
-            "the starting block failed ({}):\n{}",
+            "the starting block{} failed ({}):\n{}",
+            if id == 0 {
+                String::new()
+            } else {
+                format!(" in place {}", id + 1)
+            },
             evaluation.verdict.outcome,
             evaluation.details.message
         );
     }
     let entry = Entry {
-        choices: Choices::seed(),
-        score: evaluation
-            .verdict
-            .counts
-            .map(|counts| counts.score(case, 0)),
+        choices: Choices {
+            id,
+            island: id as usize,
+            ..Choices::seed()
+        },
+        score: None,
+        lessons: String::new(),
+        recipe: None,
+        has_helpers: !helpers_of(start).is_empty(),
         elapsed_ms: evaluation.verdict.build_ms + evaluation.verdict.run_ms,
         verdict: evaluation.verdict,
         change: Change::Seed,
@@ -72,14 +99,18 @@ pub(crate) async fn seed_attempt(
 /// The first prompt that a run with these settings would send.
 pub async fn first_prompt(
     settings: &Arc<Settings>,
-    start: &str,
+    starts: &[String],
     workers: &Workers,
 ) -> Result<Prompt> {
-    let seed = seed_attempt(settings, start, workers).await?;
-    let history = History::of(std::slice::from_ref(&seed.entry), &[], settings);
-    let choices = brief::choose(1, settings, &history);
-    let brief = brief::gather(choices, settings, &history, CallLog::detached(), |_| {
-        Ok(seed.clone())
+    let seeds = seed_attempts(settings, starts, workers).await?;
+    let entries = Vec::from_iter(seeds.iter().map(|seed| seed.entry.clone()));
+    let history = History::of(&entries, &[], settings);
+    let choices = Choices {
+        mutator: String::new(),
+        ..brief::choose(seeds.len() as Id, 1, settings, &history)
+    };
+    let brief = brief::gather(choices, settings, &history, CallLog::detached(), |id| {
+        Ok(seeds[id as usize].clone())
     })?;
     Prompter::new(settings)?.mutation(&brief, Change::Rewrite, settings.prompting.max_tokens)
 }

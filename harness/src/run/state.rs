@@ -27,18 +27,18 @@ pub(crate) struct Run {
 }
 
 impl Run {
-    /// Starts a run from a block that gives two matrices.
+    /// Starts a run from blocks that each give two matrices.
     pub async fn create(
         folder: &Path,
         settings: Settings,
-        start: &str,
+        starts: &[String],
         workers: &Workers,
     ) -> Result<Run> {
         files::require_empty(folder, LEFTOVERS)?;
-        let seed = seed::seed_attempt(&settings, start, workers).await?;
+        let seeds = seed::seed_attempts(&settings, starts, workers).await?;
         let lock = Lock::take(folder)?;
         files::require_empty(folder, LEFTOVERS)?;
-        let store = Store::create(folder, &settings, workers.evaluator.runner.kit(), &seed)?;
+        let store = Store::create(folder, &settings, workers.evaluator.runner.kit(), &seeds)?;
         Run::replay(folder, store, lock)
     }
 

@@ -4,12 +4,13 @@
 
 use std::fmt;
 
-use evolve_runner::{BlockErrorKind, Candidate, Case, Inputs, Matrix};
+use evolve_runner::{BlockErrorKind, Candidate, Case, Inputs, Matrix, Notes};
 use serde::{Deserialize, Serialize};
 
+use super::recipe::Recipe;
 use crate::problem::reward::Counts;
 
-/// An attempt's number: 0 for the seed, and then the iteration that made it.
+/// An attempt's number, from 0 for the first seed.
 pub(crate) type Id = u64;
 
 /// The name under which the built-in mutator's attempts are recorded.
@@ -94,6 +95,9 @@ pub(crate) struct Choices {
     pub phase: usize,
     pub island: usize,
     pub mutator: String,
+    /// Whether it fills a core under `--assist`, outside the schedule and its limits.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub assists: bool,
 }
 
 impl Choices {
@@ -106,6 +110,7 @@ impl Choices {
             phase: 0,
             island: 0,
             mutator: SEED.to_owned(),
+            assists: false,
         }
     }
 }
@@ -124,6 +129,34 @@ pub(crate) struct Verdict {
     pub steps: u64,
     pub build_ms: u64,
     pub run_ms: u64,
+    /// Format 1 did not tell a block's own find from a copy.
+    #[serde(default)]
+    pub findings: Option<Findings>,
+}
+
+/// What a block found itself, and what it left for later ones. The harness has checked each matrix.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Findings {
+    /// The ones of its best M×N matrix that is more than an input handed back.
+    pub own: Option<usize>,
+
+    /// For each of [`Details::kept`].
+    pub kept: Vec<KeptSummary>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct KeptSummary {
+    pub m: usize,
+    pub n: usize,
+    pub ones: usize,
+    /// Whether the block's own find came from it.
+    pub is_source: bool,
+    /// The ones that it gave at M×N if it is the source, and otherwise an estimate of them.
+    pub worth: usize,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 impl Verdict {
@@ -138,6 +171,7 @@ impl Verdict {
             steps: 0,
             build_ms: 0,
             run_ms: 0,
+            findings: None,
         }
     }
 }
@@ -158,6 +192,15 @@ pub(crate) struct Entry {
     pub score: Option<f64>,
     /// The run's age when this was recorded.
     pub elapsed_ms: u64,
+    /// What its model has learnt from the run so far, if it said.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub lessons: String,
+    /// How the built-in mutator made it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub recipe: Option<Recipe>,
+    /// Whether its block defines helpers that a later one could call.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub has_helpers: bool,
 }
 
 impl Entry {
@@ -172,6 +215,41 @@ impl Entry {
     pub fn valid_ones(&self) -> Option<usize> {
         self.ones()
             .filter(|_| self.verdict.outcome == Outcome::Valid)
+    }
+
+    /// The ones that its block reached itself, leaving out what it only copied.
+    pub fn own_ones(&self) -> Option<usize> {
+        match &self.verdict.findings {
+            Some(findings) => findings.own,
+            None => self.valid_ones(),
+        }
+    }
+
+    pub fn kept(&self) -> &[KeptSummary] {
+        self.verdict
+            .findings
+            .as_ref()
+            .map_or(&[], |findings| &findings.kept)
+    }
+
+    /// The kept matrix from which its own find came.
+    pub fn source(&self) -> Option<&KeptSummary> {
+        self.kept().first().filter(|kept| kept.is_source)
+    }
+
+    /// The outcome in a few words, with the block's own part in it.
+    pub fn own_result(&self) -> String {
+        let result = self.result();
+        match (self.valid_ones(), self.own_ones()) {
+            (returned, own) if returned == own || returned == Some(0) => result,
+            (Some(returned), Some(own)) if own < returned => {
+                format!(
+                    "{result}, but its input had already given that; its own search reached {own}"
+                )
+            }
+            (_, Some(own)) => format!("{result}; it found a valid {own} and did not return it"),
+            (_, None) => format!("{result}, which is no more than its input had already given"),
+        }
     }
 
     /// The outcome in a few words.
@@ -206,6 +284,13 @@ pub(crate) struct Details {
     pub cutoff: Option<u64>,
     /// The digest of the DSL and frame that it was built with.
     pub kit: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub notes: Notes,
+    /// Its own best find, where that is not the matrix that it returned.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub own: Option<Matrix>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub kept: Vec<Matrix>,
 }
 
 impl Details {
@@ -227,7 +312,7 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    /// Its number in the run: 0 for the seed, and then the iteration that made it.
+    /// Its number in the run, from 0 for the first seed.
     pub fn id(&self) -> u64 {
         self.entry.id()
     }
@@ -245,6 +330,17 @@ impl Attempt {
     /// Its ones and violations, if it returned matrices.
     pub fn counts(&self) -> Option<Counts> {
         self.entry.verdict.counts
+    }
+
+    /// What it wrote with `note!`.
+    pub fn notes(&self) -> &str {
+        &self.details.notes.written
+    }
+
+    /// Its own best find, or else the valid matrix that it returned.
+    pub(crate) fn find(&self) -> Option<&Matrix> {
+        let returned = self.matrix().filter(|_| self.outcome() == Outcome::Valid);
+        self.details.own.as_ref().or(returned)
     }
 
     /// Its construction, if it returned one.

@@ -41,8 +41,13 @@ pub struct Store {
 }
 
 impl Store {
-    /// Makes a store that holds its seed, or leaves none.
-    pub fn create(folder: &Path, settings: &Settings, kit: &Kit, seed: &Attempt) -> Result<Store> {
+    /// Makes a store that holds its seeds, or leaves none.
+    pub fn create(
+        folder: &Path,
+        settings: &Settings,
+        kit: &Kit,
+        seeds: &[Attempt],
+    ) -> Result<Store> {
         let path = folder.join(UNFINISHED_STORE);
         fs::write(&path, "").writing(&path)?;
         let draft = Store::connect(path.clone(), true)?;
@@ -52,7 +57,7 @@ impl Store {
         ))?;
         draft.add_settings(settings)?;
         draft.add_kit(kit)?;
-        draft.add_attempt(seed)?;
+        seeds.iter().try_for_each(|seed| draft.add_attempt(seed))?;
         draft.batch("COMMIT")?;
         drop(draft);
         fs::rename(&path, folder.join(STORE)).writing(&path)?;
@@ -212,6 +217,15 @@ impl Store {
             Some((entry, details)) => Ok(Attempt { entry, details }),
             None => refuse!("{} has no attempt {id}", self.path.display()),
         }
+    }
+
+    pub fn latest_attempt(&self) -> Result<Option<Attempt>> {
+        let latest =
+            self.select::<Entry>("SELECT entry FROM attempts ORDER BY seq DESC LIMIT 1", [])?;
+        latest
+            .first()
+            .map(|entry| self.checked_attempt(entry.id()))
+            .transpose()
     }
 
     /// An attempt whose claim, if it makes one, has been checked again.

@@ -1,38 +1,37 @@
 //! Everything that follows from a run's log. Resuming is replaying the log into a new `History`.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use super::attempt::{Attempt, Choices, Entry, Id, Outcome};
+use super::attempt::{Attempt, Change, Choices, Entry, Id, Outcome};
 use super::call::{Bill, CallStatus};
 use super::database::Store;
+use super::memory::Memory;
 use super::population::Population;
 use super::settings::Settings;
 use super::spending::Spending;
 use crate::support::error::Result;
 
-/// How many recent ideas a prompt can list.
-const IDEAS: usize = 8;
-
 #[derive(Debug, Default)]
 pub struct History {
     pub population: Population,
-    /// Attempts after the seed.
+    pub memory: Memory,
+    /// The attempts that the schedule counts: not the seeds, nor those of `--assist`.
     pub iterations: u64,
     /// The first attempt to reach the most ones.
     pub best: Option<Entry>,
-    /// The latest attempt to equal it.
-    pub latest_best: Option<Id>,
+
     /// The phases that improved on the best.
     pub raised_in: BTreeSet<usize>,
-    pub steps_since_improvement: u64,
+    /// The steps of all its blocks.
+    pub steps: u64,
     pub elapsed_ms: u64,
     /// Time spent building and running.
     pub busy_ms: u64,
     /// Whether any attempt may owe something to an imported matrix.
     pub imported: bool,
-    pub recent: VecDeque<Entry>,
+
     /// By mutator and phase.
     pub tallies: BTreeMap<(String, usize), Tally>,
     /// Iterations that have a paid reply and no attempt yet.
@@ -65,20 +64,12 @@ impl History {
         let Choices { id, phase, .. } = entry.choices;
         let (ones, most) = (entry.valid_ones(), self.best_ones());
         let raised = ones > most;
-        self.steps_since_improvement = self
-            .steps_since_improvement
-            .saturating_add(entry.verdict.steps);
+        self.steps = self.steps.saturating_add(entry.verdict.steps);
         if raised {
             self.best = Some(entry.clone());
             self.raised_in.insert(phase);
-            self.steps_since_improvement = 0;
         }
-        // If the best owes nothing to an import, a tie that does must not replace it.
-        let clean = !entry.imported || self.best.as_ref().is_some_and(|best| best.imported);
-        if ones.is_some() && ones >= most && clean {
-            self.latest_best = Some(id);
-        }
-        self.iterations += u64::from(id > 0);
+        self.iterations += u64::from(entry.change != Change::Seed && !entry.choices.assists);
         self.elapsed_ms = self.elapsed_ms.max(entry.elapsed_ms);
         self.busy_ms += entry.verdict.build_ms + entry.verdict.run_ms;
         self.imported |= entry.imported;
@@ -87,16 +78,13 @@ impl History {
         while self.beyond_gap.remove(&self.first_gap) {
             self.first_gap += 1;
         }
-        if !entry.idea.is_empty() {
-            self.recent.truncate(IDEAS - 1);
-            self.recent.push_front(entry.clone());
-        }
+        self.memory.add(entry);
         let tally = self.tally(&entry.choices);
         *tally.outcomes.entry(entry.verdict.outcome).or_default() += 1;
         tally.improvements += u64::from(raised);
         let current = settings
             .schedule
-            .phase(settings.schedule.phase_of(self.first_gap));
+            .phase(settings.schedule.phase_of(self.iterations + 1));
         self.population.add(entry, current, settings.selection);
         raised
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
-use super::attempt::{Entry, Id, Outcome};
+use super::attempt::{Change, Entry, Id};
 use super::settings::{Phase, Selection};
 use crate::support::random;
 
@@ -17,6 +17,8 @@ struct Niche {
     inherits: bool,
     length: u32,
     irregularity: usize,
+    /// The size from which its find came.
+    source: Option<(usize, usize)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +26,7 @@ struct Member {
     id: Id,
     niche: Niche,
     fitness: f64,
+    is_seed: bool,
 }
 
 type Island = BTreeMap<Niche, Member>;
@@ -33,6 +36,8 @@ type Island = BTreeMap<Niche, Member>;
 pub struct Population {
     islands: Vec<Island>,
     seen: u64,
+    /// How many children each member has had.
+    children: BTreeMap<Id, u32>,
 }
 
 impl Population {
@@ -43,6 +48,14 @@ impl Population {
                 &mut self.islands[entry.choices.island % phase.islands],
                 member,
             );
+        }
+        if selection == Selection::Rank {
+            self.drop_beaten_seeds();
+            entry
+                .choices
+                .parent
+                .iter()
+                .for_each(|&parent| *self.children.entry(parent).or_default() += 1);
         }
         self.seen += 1;
         if self.seen.is_multiple_of(MIGRATION_INTERVAL) {
@@ -56,29 +69,67 @@ impl Population {
         while self.islands.iter().map(Island::len).sum::<usize>() > phase.population {
             self.evict();
         }
+        let members = self.ranked();
+        self.children
+            .retain(|&id, _| members.iter().any(|member| member.id == id));
     }
 
-    /// A parent for an island: 20% uniformly from it, 65% from the archive, 15% by fitness.
-    pub fn parent(&self, island: usize, phase: &Phase, rng: &mut Rng) -> Option<Id> {
+    pub fn parent(
+        &self,
+        island: usize,
+        phase: &Phase,
+        selection: Selection,
+        rng: &mut Rng,
+    ) -> Option<Id> {
         let island = self.islands.get(island % self.islands.len().max(1))?;
-        let members: Vec<&Member> = island.values().collect();
-        match rng.u32(..100) {
-            ..20 => rng.choice(members).map(|member| member.id),
-            20..85 => self.archived(phase, rng),
-            _ => {
-                let weights = members
-                    .iter()
-                    .map(|member| (member.id, member.fitness.max(0.01)));
+        let members = island.values();
+        match (selection, rng.u32(..100)) {
+            (Selection::Rank, ..20) => self.by_rank(members.copied().collect(), rng),
+            (Selection::Rank, _) => self.by_rank(self.archive(phase), rng),
+            // The paper's: 20% uniformly from the island, 65% from the archive, 15% by fitness.
+            (Selection::Score, ..20) => rng.choice(members).map(|member| member.id),
+            (Selection::Score, 20..85) => self.archived(phase, rng),
+            (Selection::Score, _) => {
+                let weights = members.map(|member| (member.id, member.fitness.max(0.01)));
                 random::weighted(weights.collect(), rng)
             }
         }
     }
 
+    /// Favours the fittest, and among those the ones that have had few children.
+    fn by_rank(&self, members: Vec<Member>, rng: &mut Rng) -> Option<Id> {
+        let weight = |member: &Member| {
+            let fitter = members
+                .iter()
+                .filter(|other| other.fitness.floor() > member.fitness);
+            let children = self.children.get(&member.id).copied().unwrap_or(0);
+            (
+                member.id,
+                1.0 / ((1 + fitter.count()).pow(2) as f64 * f64::from(1 + children).powf(0.7)),
+            )
+        };
+        random::weighted(members.iter().map(weight).collect(), rng)
+    }
+
+    /// Drops the seeds that a later attempt has beaten.
+    fn drop_beaten_seeds(&mut self) {
+        let members = self.islands.iter().flat_map(Island::values);
+        let evolved = members
+            .filter(|member| !member.is_seed)
+            .map(|member| member.fitness);
+        let to_beat = evolved.fold(0.0, f64::max).floor();
+        for island in &mut self.islands {
+            island.retain(|_, member| !member.is_seed || member.fitness >= to_beat);
+        }
+    }
+
+    fn archive(&self, phase: &Phase) -> Vec<Member> {
+        self.ranked().into_iter().take(phase.archive).collect()
+    }
+
     /// One of the fittest across all islands.
     pub fn archived(&self, phase: &Phase, rng: &mut Rng) -> Option<Id> {
-        let mut archive = self.ranked();
-        archive.truncate(phase.archive);
-        rng.choice(archive).map(|member| member.id)
+        rng.choice(self.archive(phase)).map(|member| member.id)
     }
 
     /// The fittest few besides the parent, and then a few from other niches.
@@ -158,20 +209,30 @@ fn settle(island: &mut Island, member: Member) {
 impl Member {
     fn of(entry: &Entry, selection: Selection) -> Option<Member> {
         let (verdict, score) = (&entry.verdict, entry.score?);
-        let fitness = match (selection, verdict.outcome) {
-            // A block that gets there from nothing has shown more than one that was handed it.
-            (Selection::Rank, Outcome::Valid) => {
-                entry.ones()? as f64 + if verdict.inherits { 0.0 } else { 0.5 }
-            }
-            _ => score,
+        let is_seed = entry.change == Change::Seed;
+        let fitness = match (selection, entry.own_ones()) {
+            (Selection::Score, _) => score,
+            // A block that gets there from nothing has shown more than one that was handed a start.
+            (Selection::Rank, Some(ones)) => ones as f64 + if verdict.inherits { 0.0 } else { 0.5 },
+            (Selection::Rank, None) if is_seed => 0.0,
+            (Selection::Rank, None) => return None,
         };
         let niche = Niche {
             inherits: verdict.inherits,
             length: verdict.lines.max(1).pow(2).ilog2(),
             irregularity: verdict.spread.min(3),
+            source: entry
+                .source()
+                .filter(|_| selection == Selection::Rank)
+                .map(|source| (source.m, source.n)),
         };
         let id = entry.id();
-        Some(Member { id, niche, fitness })
+        Some(Member {
+            id,
+            niche,
+            fitness,
+            is_seed,
+        })
     }
 }
 
@@ -196,7 +257,11 @@ mod tests {
             (entry.verdict.lines, entry.verdict.spread) = (rng.usize(1..200), rng.usize(..5));
             best = best.max(entry.ones().unwrap());
             population.add(&entry, &phase, Selection::Rank);
-            parents.insert(population.parent(id as usize, &phase, &mut rng).unwrap());
+            parents.insert(
+                population
+                    .parent(id as usize, &phase, Selection::Rank, &mut rng)
+                    .unwrap(),
+            );
 
             let sizes: Vec<usize> = population.islands.iter().map(Island::len).collect();
             assert_eq!(sizes.len(), phase.islands);

@@ -3,7 +3,7 @@
 //! A record is `<s>x<t>/<m>x<n>/<ones>-<hash>.txt`. It is written by atomic rename and never
 //! changed, so writers on different machines need no lock, and none can undo a better find.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -21,6 +21,9 @@ use crate::support::tasks::Notifier;
 const TIES: usize = 6;
 /// The most lines by which a neighbour differs, rows and columns together.
 const REACH: usize = 3;
+/// Beyond that, this many larger sizes are neighbours too, up to `FAR` more lines on each side.
+const FAR_SIZES: usize = 3;
+const FAR: usize = 12;
 
 /// Where a record came from, as its first line says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,7 +121,48 @@ impl Records {
             let matrix = oriented(&record.matrix, near);
             Some(Record { matrix, ..record })
         };
-        nearby(case, REACH).filter_map(one_of_the_best).collect()
+        let sizes = nearby(case, REACH).chain(self.promising_larger(case));
+        sizes.filter_map(one_of_the_best).collect()
+    }
+
+    /// The few sizes beyond those nearby whose records promise most when cut down to this case.
+    fn promising_larger(&self, case: Case) -> Vec<Case> {
+        let Case { s, t, .. } = case.canonical();
+        let folders = fs::read_dir(self.folder.join(format!("{s}x{t}")))
+            .into_iter()
+            .flatten()
+            .flatten();
+        let sizes = folders.filter_map(|folder| {
+            let name = folder.file_name().into_string().ok()?;
+            let (m, n) = name.split_once('x')?;
+            Case::new(m.parse().ok()?, n.parse().ok()?, s, t).ok()
+        });
+        let is_larger = |other: &Case| {
+            let within = |side: usize, larger| (side..=side + FAR).contains(&larger);
+            (other.s, other.t) == (case.s, case.t)
+                && within(case.m, other.m)
+                && within(case.n, other.n)
+                && nearby(case, REACH).all(|near| near != *other)
+        };
+        let larger: BTreeSet<Case> = sizes
+            .flat_map(|size| [size, size.transposed()])
+            .filter(is_larger)
+            .collect();
+        // Choosing the lines well keeps more than their share of the cells would.
+        let promise = |other: Case| {
+            let share = (case.m * case.n) as f64 / (other.m * other.n) as f64;
+            Some((
+                (self.claimed(other)? as f64 * share.powf(0.85)) as usize,
+                other,
+            ))
+        };
+        let mut ranked: Vec<(usize, Case)> = larger.into_iter().filter_map(promise).collect();
+        ranked.sort_by_key(|&(promise, _)| std::cmp::Reverse(promise));
+        ranked
+            .into_iter()
+            .take(FAR_SIZES)
+            .map(|(_, size)| size)
+            .collect()
     }
 
     fn size_folder(&self, Case { m, n, s, t, .. }: Case) -> PathBuf {

@@ -26,5 +26,8 @@ pub fn entry(id: Id, ones: usize) -> Entry {
         imported: false,
         score: Some(ones as f64),
         elapsed_ms: 0,
+        lessons: String::new(),
+        recipe: None,
+        has_helpers: false,
     }
 }

@@ -1,4 +1,4 @@
-//! Numbers in words.
+//! Small ways of wording.
 
 /// `1 call`, `2 calls`.
 pub fn count(number: u64, noun: &str) -> String {
@@ -15,4 +15,16 @@ pub fn spaced(numbers: &[usize]) -> String {
         .map(usize::to_string)
         .collect::<Vec<_>>()
         .join(" ")
+}
+
+/// At most `bytes` of a text, cut after a whole word and marked if it was cut.
+pub fn shortened(text: &str, bytes: usize) -> String {
+    if text.len() <= bytes {
+        return text.to_owned();
+    }
+    let start = &text[..text.floor_char_boundary(bytes)];
+    let words = start
+        .rsplit_once(char::is_whitespace)
+        .map_or(start, |(words, _)| words);
+    format!("{}…", words.trim_end())
 }

@@ -85,7 +85,7 @@ async fn visit_cell(
 ) -> Result<Visited> {
     let mut run = match folders::is_run(&folder) {
         true => Run::open(&folder)?.amend(settings)?,
-        false => Run::create(&folder, settings, stock::seed(), &workers).await?,
+        false => Run::create(&folder, settings, &[stock::seed().to_owned()], &workers).await?,
     };
     let before = run.history.best_ones();
     let end = run.evolve(&workers, visit, |_, _| {}).await?;

@@ -11,6 +11,6 @@ use evolve_blocks::prelude::*;
 // EVOLVE-BLOCK-END
 
 pub(crate) fn enter_block() -> (evolve_blocks::prelude::Matrix, evolve_blocks::prelude::Matrix) {
-    evolve_blocks::frame::forbid(crate::frame::S, crate::frame::T);
+    evolve_blocks::frame::begin(crate::frame::M, crate::frame::N, crate::frame::S, crate::frame::T);
     construct_graphs()
 }

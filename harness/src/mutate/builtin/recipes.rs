@@ -1,300 +1,334 @@
-//! The starts and steps that the built-in mutator draws from. None is keyed to a size.
+//! The blocks that the built-in mutator writes. None is keyed to a size.
 
-use evolve_blocks::prelude::Field;
 use evolve_runner::Case;
 use fastrand::Rng;
-use syn::{Expr, parse_quote};
 
-use super::numbers::{self, small};
-use crate::support::random::{log_uniform, weighted};
+use super::edits::grouped;
+use super::learning::Learner;
+use crate::mutate::mutator::Proposal;
+use crate::store::recipe::{Operator, OrbitSearch, Orders, Recipe, SizeRange};
+use crate::support::random::log_uniform;
 
-pub struct Recipes {
-    pub case: Case,
-    /// The steps that the whole block may spend.
-    pub budget: u64,
-    pub has_neighbours: bool,
-    pub rng: Rng,
+/// Searches under a symmetry do best with about this many orbits of cells.
+const GOOD_ORBITS: f64 = 22.0;
+
+pub struct Writer {
+    case: Case,
+    /// What the whole block may spend.
+    pub steps: u64,
+    learner: Learner,
+    recipe: Recipe,
+    rng: Rng,
 }
 
-#[derive(Clone, Copy)]
-enum Recipe {
-    Cells,
-    Symmetric,
-    OtherSize,
-    Detour,
-    Polish,
-    Design,
-    Transfer,
-}
-
-impl Recipes {
-    /// The steps of a new block, and the idea behind them.
-    pub fn recipe(&mut self) -> (Vec<Expr>, &'static str) {
-        let recipes = vec![
-            (Recipe::Cells, 12.0),
-            (Recipe::Symmetric, 40.0),
-            (Recipe::OtherSize, 20.0),
-            (Recipe::Detour, 12.0),
-            (Recipe::Polish, 5.0),
-            (Recipe::Design, 4.0),
-            (
-                Recipe::Transfer,
-                if self.has_neighbours { 15.0 } else { 0.0 },
-            ),
-        ];
-        match weighted(recipes, &mut self.rng).unwrap_or(Recipe::Cells) {
-            Recipe::Cells => {
-                let count = self.steps(3e6, 6e7);
-                let steps = vec![
-                    parse_quote!(Matrix::zeros(M, N)),
-                    parse_quote!(g.tabu(#count, &mut rng)),
-                ];
-                (steps, "tabu search from nothing")
-            }
-            Recipe::Symmetric => {
-                let mut steps = vec![self.symmetric_start(0, 0)];
-                if self.rng.u8(..3) == 0 {
-                    steps.push(self.symmetric_step());
-                }
-                steps.push(self.tabu());
-                (steps, "search under symmetries")
-            }
-            Recipe::OtherSize => {
-                let (rows, cols) = self.offsets();
-                let start = self.symmetric_start(rows, cols);
-                (
-                    self.then_resize_back(vec![start]),
-                    "search a nearby size under symmetries, and resize",
-                )
-            }
-            Recipe::Detour => {
-                let away = vec![
-                    self.inherited_start(),
-                    self.detour(),
-                    self.tabu(),
-                    self.symmetric_step(),
-                ];
-                (
-                    self.then_resize_back(away),
-                    "take a known matrix to a nearby size and back",
-                )
-            }
-            Recipe::Polish => (
-                vec![parse_quote!(best_known()), self.polish(), self.tabu()],
-                "polish the best matrix",
-            ),
-            Recipe::Design => {
-                let start = self.design();
-                (
-                    self.then_resize_back(vec![start]),
-                    "resize a classical design",
-                )
-            }
-            Recipe::Transfer => (self.transfer(), "resize the records of nearby sizes"),
+impl Writer {
+    pub fn new(case: Case, steps: u64, learner: Learner, rng: Rng) -> Writer {
+        Writer {
+            case,
+            steps,
+            learner,
+            recipe: Recipe::of(Operator::Groups),
+            rng,
         }
     }
 
-    pub fn transfer(&mut self) -> Vec<Expr> {
-        let count = self.steps(5e4, 3e5);
-        vec![
-            parse_quote!(rng.pick(&neighbours()).resize(M, N, &mut rng)),
-            parse_quote!(g.tabu(#count, &mut rng)),
-        ]
+    pub fn draw_operator(&mut self, weights: &[(Operator, f64)]) -> Operator {
+        self.learner
+            .draw(weights, None, |recipe| Some(recipe.operator), &mut self.rng)
     }
 
-    /// Back to M×N, and a polish there.
-    pub fn resize_back(&mut self) -> [Expr; 2] {
-        [parse_quote!(g.resize(M, N, &mut rng)), self.tabu()]
-    }
-
-    fn then_resize_back(&mut self, mut steps: Vec<Expr>) -> Vec<Expr> {
-        steps.extend(self.resize_back());
-        steps
-    }
-
-    pub fn inherited_start(&mut self) -> Expr {
-        match self.has_neighbours && self.rng.bool() {
-            true => parse_quote!(rng.pick(&neighbours()).resize(M, N, &mut rng)),
-            false => parse_quote!(best_known()),
+    /// A new block. An operator that changes code gets a search under groups in its place.
+    pub fn write(mut self, operator: Operator) -> Proposal {
+        self.recipe.operator = operator;
+        let (body, idea) = match operator {
+            Operator::Cells => (self.cells(), "tabu search from nothing"),
+            Operator::Cyclic => (self.cyclic(), "search under cyclic groups"),
+            Operator::Classical => (
+                self.best_near("let designs = classical();", "rng.pick(&designs)"),
+                "resize the classical constructions",
+            ),
+            Operator::SameGroup => (self.same_group(), "other actions of the parent's groups"),
+            Operator::Subgroups => (
+                self.subgroups(),
+                "search on from the parent's source, under its subgroups",
+            ),
+            Operator::Polish => (self.polish_parent(), "polish the parent's find"),
+            Operator::Detour => (
+                self.detour(),
+                "take the parent's find to nearby sizes and back",
+            ),
+            Operator::Transfer => (self.transfer(), "resize the records of nearby sizes"),
+            Operator::Groups | Operator::Number | Operator::Steps | Operator::Cross => {
+                self.recipe.operator = Operator::Groups;
+                (self.groups(), "search under random groups")
+            }
+        };
+        let (seed, last) = (self.rng.u32(..1_000_000), grouped(self.steps as f64 / 16.0));
+        let body = indented(&format!(
+            "let mut rng = Rng::new({seed});\n{body}\nlet g = g.tabu({last}, &mut rng);\n(g, g)"
+        ));
+        Proposal {
+            recipe: Some(self.recipe),
+            ..Proposal::new(
+                format!("fn construct_graphs() -> (Matrix, Matrix) {{\n{body}}}\n"),
+                idea,
+            )
         }
     }
 
-    /// The best of many short searches under symmetries, at a size this far from the case's.
-    pub fn symmetric_start(&mut self, rows: isize, cols: isize) -> Expr {
-        let (m, n) = (side("M", rows), side("N", cols));
-        let longest = self.case.m.max(self.case.n) as f64;
-        let (symmetry, order): (Expr, f64) = match self.rng.u8(..20) {
-            0 => {
-                let length = self.rng.usize(2..=self.case.m.min(self.case.n).max(2));
-                let k = small(length);
-                let count = |side: &Expr| -> Expr {
-                    match side {
-                        Expr::Binary(_) => parse_quote!((#side) / #k),
-                        _ => parse_quote!(#side / #k),
-                    }
-                };
-                let (down, across) = (count(&m), count(&n));
-                let cycles = parse_quote!(Symmetry::cycles(&[#k; #down], &[#k; #across]));
-                (cycles, length as f64)
-            }
-            1..10 => {
-                let (orders, order) = self.orders(2.0, longest / 2.0);
-                (
-                    parse_quote!(Symmetry::random_cyclic(#m, #n, #orders, &mut rng)),
-                    order,
-                )
-            }
-            _ => {
-                let (orders, order) = self.orders(4.0, 2.0 * longest);
-                (
-                    parse_quote!(Symmetry::random_group(#m, #n, #orders, &mut rng)),
-                    order,
-                )
-            }
-        };
-        // A larger group leaves fewer orbits to search.
-        let (empty, named) = (parse_quote!(Matrix::zeros(#m, #n)), parse_quote!(symmetry));
-        let search = if self.rng.f64() < self.rip_up_share(order) {
-            let count = self.steps(4e5 / order, 3e6 / order);
-            parse_quote!(#empty.rip_up_under(&#named, 2..6, #count, &mut rng))
-        } else {
-            let count = self.steps(1.5e6 / order, 8e6 / order);
-            self.under(empty, named, count)
-        };
-        let batch = self.steps(2e6, 8e6);
-        parse_quote!(best_of(#batch, || { let symmetry = #symmetry; #search }))
+    fn cells(&mut self) -> String {
+        let steps = self.try_steps(1e7);
+        self.best_of("", &format!("Matrix::zeros(M, N).tabu({steps}, &mut rng)"))
     }
 
-    /// Rip-up asks one question of an orbit, where the other searches count costs cell by cell. So
-    /// it gains on them as orbits grow and as costs get dearer.
-    fn rip_up_share(&self, order: f64) -> f64 {
-        let odds = order / 20.0 * 3_f64.powi(self.case.s.min(self.case.t) as i32 - 3);
-        (odds / (1.0 + odds)).clamp(0.1, 0.9)
-    }
-
-    /// A search under one of the matrix's own symmetries.
-    pub fn symmetric_step(&mut self) -> Expr {
-        let count = self.steps(2e5, 2e6);
-        self.under(
-            parse_quote!(g),
-            parse_quote!(Symmetry::of(&g, &mut rng)),
-            count,
+    fn cyclic(&mut self) -> String {
+        let (orders, order) = self.orders(1.0, &[Orders::Tiny, Orders::Small, Orders::Medium]);
+        let ((rows, cols), search) = (self.sizes(0.0), self.search(order, 1.0));
+        self.best_near(
+            "",
+            &format!(
+                "let (m, n) = (rng.range({rows}), rng.range({cols}));\n\
+             let symmetry = Symmetry::random_cyclic(m, n, {orders}, rng);\n\
+             Matrix::zeros(m, n).{search}"
+            ),
         )
     }
 
-    fn under(&mut self, matrix: Expr, symmetry: Expr, count: Expr) -> Expr {
-        if self.rng.u8(..5) > 0 {
-            return parse_quote!(#matrix.tabu_under(&#symmetry, #count, &mut rng));
-        }
-        let heat = numbers::heat(log_uniform(0.25, 0.5, &mut self.rng));
-        parse_quote!(#matrix.anneal_under(&#symmetry, #heat, #count, &mut rng))
+    fn groups(&mut self) -> String {
+        let (orders, order) = self.orders(1.0, &ALL_ORDERS);
+        self.under_actions("", &format!("Group::random({orders}, RNG)"), order, 0.0)
     }
 
-    /// Any step that can follow another.
-    pub fn step(&mut self) -> Expr {
-        match self.rng.u8(..12) {
-            0..4 => self.tabu(),
-            4..7 => self.polish(),
-            7..9 => self.symmetric_step(),
-            9..11 => self.detour(),
-            _ => parse_quote!(g.repair(&mut rng).fill(&mut rng)),
-        }
+    fn same_group(&mut self) -> String {
+        let (orders, order) = self.orders(0.7, &ALL_ORDERS);
+        self.under_actions(
+            SOURCE,
+            &format!("symmetries.subgroup({orders}, RNG).group()"),
+            order,
+            3.0,
+        )
     }
 
-    fn tabu(&mut self) -> Expr {
-        let count = self.steps(3e5, 3e6);
-        parse_quote!(g.tabu(#count, &mut rng))
+    /// Searches from nothing under a few actions of each group that `draw` gives.
+    fn under_actions(&mut self, setup: &str, draw: &str, order: f64, near_source: f64) -> String {
+        let ((rows, cols), search) = (self.sizes(near_source), self.search(order, 0.1));
+        let [first, next] = ["&mut rng", "rng"].map(|rng| draw.replace("RNG", rng));
+        let uses = self.rng.u32(4..12);
+        self.best_near(
+            &format!("{setup}\nlet mut group = {first};"),
+            &format!(
+                "if rng.below({uses}) == 0 {{\n    group = {next};\n}}\n\
+             let symmetry = group.acting({rows}, {cols}, rng);\n\
+             Matrix::zeros(0, 0).{search}"
+            ),
+        )
     }
 
-    fn polish(&mut self) -> Expr {
-        let count = self.steps(3e5, 5e6);
-        if self.rng.bool() {
-            let heat = numbers::heat(log_uniform(0.13, 0.22, &mut self.rng));
-            return parse_quote!(g.anneal(#heat, #count, &mut rng));
-        }
-        let most = small(self.rng.usize(5..14));
-        parse_quote!(g.rip_up_and_repair(2..#most, #count, &mut rng))
+    fn subgroups(&mut self) -> String {
+        let (orders, order) = self.orders(0.15, &ALL_ORDERS[..4]);
+        let ((rows, cols), search) = (self.sizes(2.0), self.search(order, 1.0));
+        self.best_near(
+            SOURCE,
+            &format!(
+                "let (m, n) = (rng.range({rows}), rng.range({cols}));\n\
+             let symmetry = symmetries.subgroup({orders}, rng);\n\
+             let (g, symmetry) = source.resize_under(&symmetry, m, n, rng);\n\
+             g.{search}"
+            ),
+        )
     }
 
-    fn detour(&mut self) -> Expr {
-        let (rows, cols) = self.offsets();
-        let (m, n) = (side("M", rows), side("N", cols));
-        parse_quote!(g.resize(#m, #n, &mut rng))
-    }
-
-    /// A geometry, Hadamard design or residue matrix with about as many points as the case has rows.
-    fn design(&mut self) -> Expr {
-        let mut designs: Vec<(Expr, usize)> = Vec::new();
-        for order in (2..=32).filter(|&q| Field::exists(q)) {
-            let q = small(order);
-            for dimension in 2..6 {
-                let (d, points) = (
-                    small(dimension),
-                    (order.pow(dimension as u32 + 1) - 1) / (order - 1),
-                );
-                if points <= Case::MAX_SIDE {
-                    let k = small(points);
-                    designs.push((parse_quote!(projective(#d, #q)), points));
-                    designs.push((parse_quote!(affine(#d, #q)), order.pow(dimension as u32)));
-                    designs.push((
-                        parse_quote!(Matrix::circulant(#k, &difference_set(#d, #q))),
-                        points,
-                    ));
-                }
-            }
-            let power = small(self.rng.usize(2..5));
-            let residues = parse_quote!({
-                let piece = Matrix::circulant(#q, &Field::new(#q).residues(#power));
-                piece.beside(&piece.complement())
-            });
-            designs.push((residues, order));
-        }
-        designs.extend(
-            (4..=32)
-                .step_by(4)
-                .map(|n| (small(n), n))
-                .map(|(k, n)| (parse_quote!(hadamard(#k)), n)),
-        );
-        let short = self.case.m.min(self.case.n);
-        let nearness =
-            |(design, points): (Expr, usize)| (design, 0.6_f64.powi(points.abs_diff(short) as i32));
-        let design = weighted(designs.into_iter().map(nearness).collect(), &mut self.rng);
-        match self.case.m <= self.case.n {
-            true => parse_quote!(#design),
-            false => parse_quote!(#design.transposed()),
-        }
-    }
-
-    /// How far a nearby size is, mostly upward, and within the limits.
-    fn offsets(&mut self) -> (isize, isize) {
-        let mut offset = |side: usize| {
-            let wanted = [-2, -1, -1, 0, 0, 0, 1, 1, 1, 2, 2, 3][self.rng.usize(..12)];
-            (side as isize + wanted).clamp(1, Case::MAX_SIDE as isize) - side as isize
+    fn polish_parent(&mut self) -> String {
+        let start = match self.rng.bool() {
+            true => format!(
+                "parent_source().densest(M, N, {}, &mut rng)",
+                self.try_steps(3e5)
+            ),
+            false => "parent_find()".to_owned(),
         };
-        (offset(self.case.m), offset(self.case.n))
+        let (polish, steps) = (self.polish(), self.try_steps(1e6));
+        self.best_of(
+            "",
+            &format!("let g = {start};\nlet g = g.{polish};\ng.tabu({steps}, &mut rng)"),
+        )
     }
 
-    /// A range of group orders, and its middle.
-    fn orders(&mut self, least: f64, most: f64) -> (Expr, f64) {
-        let low = log_uniform(least, most.max(least), &mut self.rng);
-        let (start, end) = (small(low as usize), small((3.0 * low) as usize));
-        (parse_quote!(#start..#end), 2.0 * low)
+    fn detour(&mut self) -> String {
+        let (rows, cols) = self.ranges(-2, 3);
+        let [away, symmetric, back] = [(); 3].map(|()| self.try_steps(4e5));
+        let tactic = format!(
+            "let (m, n) = (rng.range({rows}), rng.range({cols}));\n\
+             let g = g.resize(m, n, rng).tabu({away}, rng);\n\
+             let g = g.tabu_under(&Symmetry::of(&g, rng), {symmetric}, rng);\n\
+             g.resize(M, N, rng).tabu({back}, rng)"
+        );
+        let (tactic, steps) = (indented(&tactic), grouped(self.steps as f64));
+        format!(
+            "let detour = |g: Matrix, rng: &mut Rng| {{\n{tactic}}};\nlet g = portfolio(parent_find(), &[&detour], {steps}, &mut rng);"
+        )
     }
 
-    /// A number of steps from a range that suits s = t = 3. A move costs more as s and t grow.
-    fn steps(&mut self, least: f64, most: f64) -> Expr {
-        let scale = 2.5_f64.powi(self.case.s.min(self.case.t).max(3) as i32 - 3);
-        let count = scale * log_uniform(least, most, &mut self.rng);
-        numbers::steps(count.min(self.budget as f64 / 2.0))
+    fn transfer(&mut self) -> String {
+        let (cut, polish) = (self.try_steps(4e4), self.try_steps(1.5e5));
+        let attempt = format!(
+            "let g = rng.pick(&starts).densest(M, N, {cut}, &mut rng);\ng.tabu({polish}, &mut rng)"
+        );
+        self.best_of(
+            "let starts = [neighbours(), vec![best_known()]].concat();",
+            &attempt,
+        )
+    }
+
+    fn best_near(&self, setup: &str, attempt: &str) -> String {
+        let (steps, attempt) = (grouped(self.steps as f64), indented(attempt));
+        format!("{setup}\nlet g = best_near(M, N, {steps}, &mut rng, |rng| {{\n{attempt}}});")
+    }
+
+    fn best_of(&self, setup: &str, attempt: &str) -> String {
+        let (steps, attempt) = (grouped(self.steps as f64), indented(attempt));
+        format!("{setup}\nlet g = best_of({steps}, || {{\n{attempt}}});")
+    }
+
+    /// A call of a search on single cells.
+    pub fn polish(&mut self) -> String {
+        let steps = self.try_steps(1.5e6);
+        match self.rng.u8(..3) {
+            0 => format!(
+                "anneal({:.2}, {steps}, &mut rng)",
+                log_uniform(0.13, 0.22, &mut self.rng)
+            ),
+            1 => format!(
+                "rip_up_and_repair(2..{}, {steps}, &mut rng)",
+                self.rng.u32(5..14)
+            ),
+            _ => format!("tabu({steps}, &mut rng)"),
+        }
+    }
+
+    /// A range of orders and its middle, at first near `share` of the order that suits the case.
+    fn orders(&mut self, share: f64, among: &[Orders]) -> (String, f64) {
+        let range = |orders| match orders {
+            Orders::Tiny => (2, 8),
+            Orders::Small => (8, 24),
+            Orders::Medium => (24, 72),
+            Orders::Large => (72, 240),
+            Orders::Huge => (240, 1_200),
+        };
+        let middle = |orders| f64::from(range(orders).0 * range(orders).1).sqrt();
+        let suited = share * (self.case.m * self.case.n) as f64 / GOOD_ORBITS;
+        let weight = |&orders: &Orders| {
+            (
+                orders,
+                1.0 / (1.0 + (middle(orders) / suited).ln().powi(2)).powi(2),
+            )
+        };
+        let weights = Vec::from_iter(among.iter().map(weight));
+        let orders = self.learner.draw(
+            &weights,
+            Some(self.recipe.operator),
+            |recipe| recipe.orders,
+            &mut self.rng,
+        );
+        self.recipe.orders = Some(orders);
+        (
+            format!("{}..{}", range(orders).0, range(orders).1),
+            middle(orders),
+        )
+    }
+
+    /// The ranges of rows and of columns to search at.
+    fn sizes(&mut self, near_source: f64) -> (String, String) {
+        // A larger matrix can lose more lines and stay good.
+        let reach = (self.case.m + self.case.n).div_ceil(8) as isize;
+        let weights = [
+            (SizeRange::Same, 0.6),
+            (SizeRange::Near, 1.0),
+            (SizeRange::Larger, 1.0),
+            (SizeRange::MuchLarger, reach as f64 / 10.0),
+            (SizeRange::Source, near_source),
+        ];
+        let sizes = self.learner.draw(
+            &weights,
+            Some(self.recipe.operator),
+            |recipe| recipe.sizes,
+            &mut self.rng,
+        );
+        self.recipe.sizes = Some(sizes);
+        match sizes {
+            SizeRange::Same => self.ranges(0, 1),
+            SizeRange::Near => self.ranges(-2, 2),
+            SizeRange::Larger => self.ranges(0, 1 + reach / 2),
+            SizeRange::MuchLarger => self.ranges(1 + reach / 4, 3 + reach),
+            SizeRange::Source => ["m", "n"]
+                .map(|side| format!("source.{side}().max(2) - 1..source.{side}().min(62) + 3"))
+                .into(),
+        }
+    }
+
+    /// Like `M - 2..M + 3` for each side, within the limits.
+    fn ranges(&self, from: isize, to: isize) -> (String, String) {
+        let range = |(name, side): (&str, usize)| {
+            let end = |offset: isize, least: isize| match (side as isize + offset)
+                .clamp(least, least + Case::MAX_SIDE as isize - 1)
+                - side as isize
+            {
+                0 => name.to_owned(),
+                offset @ 1.. => format!("{name} + {offset}"),
+                offset => format!("{name} - {}", -offset),
+            };
+            format!("{}..{}", end(from, 1), end(to, 2))
+        };
+        [("M", self.case.m), ("N", self.case.n)].map(range).into()
+    }
+
+    /// A call of a search under `symmetry`, whose order is about `order`.
+    fn search(&mut self, order: f64, tabu: f64) -> String {
+        let orbits = (self.case.m * self.case.n) as f64 / order;
+        // Rip-up asks one question of an orbit, where tabu search counts costs cell by cell.
+        let weights = [
+            (OrbitSearch::RipUp, 1.0),
+            (OrbitSearch::Tabu, tabu.max(20.0 / (order * order))),
+        ];
+        let search = self.learner.draw(
+            &weights,
+            Some(self.recipe.operator),
+            |recipe| recipe.search,
+            &mut self.rng,
+        );
+        self.recipe.search = Some(search);
+        match search {
+            OrbitSearch::RipUp => format!(
+                "rip_up_under(&symmetry, 2..{}, {}, rng)",
+                self.rng.u32(5..9),
+                self.try_steps(15_000.0 + 1_000.0 * orbits)
+            ),
+            OrbitSearch::Tabu => format!(
+                "tabu_under(&symmetry, {}, rng)",
+                self.try_steps(50_000.0 + 3_000.0 * orbits)
+            ),
+        }
+    }
+
+    /// About `usual` steps for s = t = 3. A move costs more as s and t grow.
+    fn try_steps(&mut self, usual: f64) -> String {
+        let scale = 1.8_f64.powi(self.case.s.min(self.case.t).max(3) as i32 - 3);
+        grouped(
+            (scale * log_uniform(usual / 2.0, usual * 2.0, &mut self.rng))
+                .min(self.steps as f64 / 10.0),
+        )
     }
 }
 
-/// `M`, `M + 1`, `N - 2` and so on.
-fn side(name: &str, offset: isize) -> Expr {
-    let (name, by) = (quote::format_ident!("{name}"), small(offset.unsigned_abs()));
-    match offset {
-        0 => parse_quote!(#name),
-        1.. => parse_quote!(#name + #by),
-        _ => parse_quote!(#name - #by),
-    }
+const ALL_ORDERS: [Orders; 5] = [
+    Orders::Tiny,
+    Orders::Small,
+    Orders::Medium,
+    Orders::Large,
+    Orders::Huge,
+];
+const SOURCE: &str = "let source = parent_source();\nlet symmetries = source.automorphisms();";
+
+fn indented(code: &str) -> String {
+    let lines = code.lines().filter(|line| !line.is_empty());
+    lines.flat_map(|line| ["    ", line, "\n"]).collect()
 }

@@ -1,23 +1,23 @@
 //! Filling in the prompt templates.
 
-use evolve_runner::Case;
 use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior};
 use serde::Serialize;
 
+use super::prompt_context::{Mutation, Problem, Repair};
 use super::reference::reference;
 use crate::mutate::mutator::{Brief, Failure};
-use crate::problem::bounds::Bounds;
-use crate::store::attempt::{Attempt, Change};
+use crate::store::attempt::Change;
 use crate::store::call::Prompt;
-use crate::store::settings::{Settings, Vocabulary};
+use crate::store::settings::{Preset, Settings};
 use crate::support::error::{Error, Result};
 use crate::support::templating;
 
-/// Roughly what one core does; `docs/performance.md` has the measurements.
-const STEPS_PER_SECOND: f64 = 2e8;
+/// The part of a prompt that changes is trimmed toward this many bytes, except for the paper.
+const SHORT: usize = 6_500;
 
 pub struct Prompter {
+    hint: Option<String>,
     templates: Environment<'static>,
     reference: String,
 }
@@ -34,69 +34,15 @@ pub fn estimate_tokens(prompt: &Prompt) -> usize {
         / 10
 }
 
-/// What every template can use.
-#[derive(Serialize)]
-struct Problem<'a> {
-    #[serde(flatten)]
-    case: Case,
-    lower: usize,
-    upper: usize,
-    listed: bool,
-    reference: &'a str,
-    searches: bool,
-    neighbours: bool,
-    seconds: f64,
-    million_steps: u64,
-}
-
-#[derive(Serialize)]
-struct Mutation<'a> {
-    #[serde(flatten)]
-    problem: &'a Problem<'a>,
-    change: Change,
-    parent: Shown<'a>,
-    mate: Option<Shown<'a>>,
-    examples: Vec<Shown<'a>>,
-    best: Option<Best>,
-    ideas: Vec<Idea<'a>>,
-    target: Option<usize>,
-}
-
-#[derive(Serialize)]
-struct Repair<'a> {
-    #[serde(flatten)]
-    problem: &'a Problem<'a>,
-    block: &'a str,
-    diagnostics: &'a str,
-}
-
-#[derive(Serialize)]
-struct Shown<'a> {
-    block: &'a str,
-    result: String,
-    score: String,
-    seconds: String,
-}
-
-#[derive(Serialize)]
-struct Best {
-    ones: usize,
-    rows: Vec<String>,
-    row_degrees: Vec<usize>,
-    col_degrees: Vec<usize>,
-}
-
-#[derive(Serialize)]
-struct Idea<'a> {
-    idea: &'a str,
-    result: String,
-}
-
 impl Prompter {
     pub fn new(settings: &Settings) -> Result<Prompter> {
         let mut templates = templating::environment();
         templates.set_undefined_behavior(UndefinedBehavior::Strict);
-        for &(name, stock) in evolve_templates::PROMPTS {
+        let stock = match settings.preset {
+            Some(Preset::Paper) => evolve_templates::PAPER_PROMPTS,
+            None => evolve_templates::PROMPTS,
+        };
+        for &(name, stock) in stock {
             let text = settings
                 .prompting
                 .templates
@@ -108,6 +54,7 @@ impl Prompter {
         }
         let reference = reference(settings.prompting.vocabulary);
         Ok(Prompter {
+            hint: settings.prompting.hint.clone(),
             templates,
             reference,
         })
@@ -115,49 +62,24 @@ impl Prompter {
 
     /// Asks for a change to the parent, leaving out the least useful parts until it fits in `cap`.
     pub fn mutation(&self, brief: &Brief, change: Change, cap: usize) -> Result<Prompt> {
-        let problem = self.problem(&brief.settings);
-        let best = brief.best_known().map(|matrix| Best {
-            ones: matrix.ones(),
-            rows: matrix.row_strings(),
-            row_degrees: matrix.row_degrees(),
-            col_degrees: matrix.col_degrees(),
-        });
-        let next = best.as_ref().map_or(0, |best| best.ones + 1);
-        let target = brief.settings.target.unwrap_or(next.max(problem.lower));
-        let mate = (change == Change::Crossover).then_some(&brief.mate);
-        let examples = brief
-            .examples
-            .iter()
-            .filter(|a| Some(a.id()) != mate.map(Attempt::id));
-        let ideas = brief.recent.iter().map(|entry| Idea {
-            idea: &entry.idea,
-            result: entry.result(),
-        });
-        let mut context = Mutation {
-            problem: &problem,
-            change,
-            parent: Shown::of(&brief.parent),
-            mate: mate.map(Shown::of),
-            examples: examples.map(Shown::of).collect(),
-            best,
-            ideas: ideas.collect(),
-            target: brief
-                .settings
-                .schedule
-                .phase(brief.choices.phase)
-                .name_target
-                .then_some(target),
-        };
+        let problem = Problem::of(&brief.settings, &self.reference);
+        let mut context = Mutation::of(&problem, brief, change);
+        let is_ours = brief.settings.preset.is_none()
+            && !brief.settings.prompting.templates.contains_key("mutate.md");
         loop {
             let prompt = self.render(&problem, "mutate.md", &context)?;
-            if estimate_tokens(&prompt) <= cap || !context.shrink() {
+            let is_shorter = match estimate_tokens(&prompt) > cap {
+                true => context.shrink(),
+                false => is_ours && prompt.user.len() > SHORT && context.trim(),
+            };
+            if !is_shorter {
                 return Ok(prompt);
             }
         }
     }
 
     pub fn repair(&self, brief: &Brief, failure: &Failure) -> Result<Prompt> {
-        let problem = self.problem(&brief.settings);
+        let problem = Problem::of(&brief.settings, &self.reference);
         let context = Repair {
             problem: &problem,
             block: failure.block.trim_end(),
@@ -166,64 +88,21 @@ impl Prompter {
         self.render(&problem, "repair.md", &context)
     }
 
-    fn problem(&self, settings: &Settings) -> Problem<'_> {
-        let (bounds, seconds) = (Bounds::of(settings.case), settings.timeout.as_secs_f64());
-        Problem {
-            case: settings.case,
-            lower: bounds.lower.value,
-            upper: bounds.upper.value,
-            listed: bounds.listed,
-            reference: self.reference.trim_end(),
-            searches: settings.prompting.vocabulary == Vocabulary::Full,
-            neighbours: settings.records.is_some(),
-            seconds,
-            million_steps: (seconds * STEPS_PER_SECOND / 1e6).ceil() as u64,
-        }
-    }
-
     fn render(&self, problem: &Problem, name: &str, context: &impl Serialize) -> Result<Prompt> {
         let template = |name| self.templates.get_template(name).map_err(unusable);
+        let mut system = template("system.md")?
+            .render(Serde(problem))
+            .map_err(unusable)?;
+        // Outside the templates, so that it reaches the model whichever are in use.
+        system.extend(
+            self.hint
+                .iter()
+                .map(|hint| format!("\nA hint from the user: {hint}\n")),
+        );
         Ok(Prompt {
-            system: template("system.md")?
-                .render(Serde(problem))
-                .map_err(unusable)?,
+            system,
             user: template(name)?.render(Serde(context)).map_err(unusable)?,
         })
-    }
-}
-
-impl Mutation<'_> {
-    /// Leaves something out. False when there is nothing more to spare.
-    fn shrink(&mut self) -> bool {
-        const LEAST_PARENT: usize = 500;
-        if self.examples.pop().is_some() || self.ideas.pop().is_some() {
-            return true;
-        }
-        if let Some(best) = self.best.as_mut().filter(|best| !best.rows.is_empty()) {
-            best.rows.clear();
-            return true;
-        }
-        // With part of a parent, only a rewrite makes sense.
-        let block = self.parent.block;
-        if self.mate.take().is_none() {
-            if block.len() <= LEAST_PARENT {
-                return false;
-            }
-            self.parent.block = &block[..block.floor_char_boundary(block.len() * 3 / 4)];
-        }
-        self.change = Change::Rewrite;
-        true
-    }
-}
-
-impl Shown<'_> {
-    fn of(attempt: &Attempt) -> Shown<'_> {
-        Shown {
-            block: attempt.block().trim_end(),
-            result: attempt.entry.result(),
-            score: format!("{:.2}", attempt.entry.score.unwrap_or(0.0)),
-            seconds: format!("{:.1}", attempt.entry.verdict.run_ms as f64 / 1e3),
-        }
     }
 }
 

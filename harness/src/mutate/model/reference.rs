@@ -14,49 +14,64 @@ const LOW_LEVEL: &[&str] = &[
     "context.rs",
 ];
 
+fn source(name: &str) -> &'static str {
+    let file = FILES.iter().find(|(path, _)| *path == name);
+    file.map_or("", |(_, text)| text)
+}
+
+/// Whether the prelude or the frame gives blocks this name.
+pub fn is_in_scope(name: &str) -> bool {
+    let (_, prelude) = source("lib.rs")
+        .split_once("pub mod prelude")
+        .unwrap_or_default();
+    let exports = prelude
+        .split(';')
+        .filter_map(|line| line.rsplit("::").next());
+    let mut names =
+        exports.flat_map(|names| names.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    let is_defined = |(_, text): &(&str, &str)| text.contains(&format!("pub fn {name}("));
+    names.any(|word| word == name) || evolve_templates::COMMON.iter().any(is_defined)
+}
+
 /// One line for each public function, under its type.
 pub fn reference(vocabulary: Vocabulary) -> String {
-    let source = |name: &str| {
-        FILES
-            .iter()
-            .find(|(path, _)| *path == name)
-            .map_or("", |(_, text)| text)
-    };
-    let prelude = source("lib.rs")
-        .split_once("pub mod prelude")
-        .unwrap_or_default()
-        .1;
-    let is_exported = |name: &syn::Ident| {
-        prelude
-            .split(|c: char| !c.is_alphanumeric() && c != '_')
-            .any(|word| name == word)
-    };
+    let is_exported = |name: &syn::Ident| is_in_scope(&name.to_string());
     let others = FILES
         .iter()
         .map(|(path, _)| *path)
         .filter(|path| !LOW_LEVEL.contains(path));
-    let paths = LOW_LEVEL
-        .iter()
-        .copied()
-        .chain(others.filter(|_| vocabulary == Vocabulary::Full));
+    let paths = LOW_LEVEL.iter().copied().chain(others);
+    let is_shown = |path: &str, signature: &syn::Signature, attributes: &[syn::Attribute]| {
+        let is_hidden = attributes.iter().any(|attribute| {
+            attribute
+                .meta
+                .require_list()
+                .is_ok_and(|list| list.tokens.to_string() == "hidden")
+        });
+        !is_hidden
+            && (vocabulary == Vocabulary::Full
+                || LOW_LEVEL.contains(&path)
+                || signature.ident == "is_valid")
+    };
 
     let (mut types, mut functions) = (Vec::<(syn::Ident, String)>::new(), String::new());
-    for item in paths.flat_map(|path| {
-        syn::parse_file(source(path))
-            .expect("the DSL compiles")
-            .items
+    for (path, item) in paths.flat_map(|path| {
+        let file = syn::parse_file(source(path)).expect("the DSL compiles");
+        file.items.into_iter().map(move |item| (path, item))
     }) {
         match item {
             syn::Item::Fn(function)
-                if is_exported(&function.sig.ident) && is_public(&function.vis) =>
+                if is_exported(&function.sig.ident)
+                    && is_public(&function.vis)
+                    && is_shown(path, &function.sig, &function.attrs) =>
             {
                 functions += &entry(&function.sig, &function.attrs);
             }
             syn::Item::Impl(block) => {
-                let syn::Type::Path(path) = *block.self_ty else {
+                let syn::Type::Path(own_type) = *block.self_ty else {
                     continue;
                 };
-                let Some(name) = path.path.get_ident().filter(|name| is_exported(name)) else {
+                let Some(name) = own_type.path.get_ident().filter(|name| is_exported(name)) else {
                     continue;
                 };
                 let at = types
@@ -69,6 +84,7 @@ pub fn reference(vocabulary: Vocabulary) -> String {
                 for member in &block.items {
                     if let syn::ImplItem::Fn(method) = member
                         && is_public(&method.vis)
+                        && is_shown(path, &method.sig, &method.attrs)
                     {
                         types[at].1 += &entry(&method.sig, &method.attrs)
                             .replace(&format!("-> {name}"), "-> Self");
@@ -80,6 +96,7 @@ pub fn reference(vocabulary: Vocabulary) -> String {
     }
     let blocks = types
         .iter()
+        .filter(|(_, methods)| !methods.is_empty())
         .map(|(name, methods)| format!("impl {name} {{\n{methods}}}\n"));
     blocks.chain([functions]).collect()
 }

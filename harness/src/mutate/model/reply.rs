@@ -1,6 +1,6 @@
 //! Finding the block in a model's reply.
 
-use evolve_runner::{START_MARKER, between_markers, with_syntax};
+use evolve_runner::{START_MARKER, between_markers, with_syntax, without_spliced_helpers};
 use quote::ToTokens;
 use syn::spanned::Spanned;
 
@@ -8,6 +8,11 @@ use super::edit;
 use crate::mutate::mutator::Proposal;
 use crate::store::attempt::Change;
 use crate::store::call::Reply;
+use crate::support::text;
+
+/// In bytes.
+const MAX_IDEA: usize = 240;
+const MAX_LESSONS: usize = 900;
 
 /// Reads a reply to a request for a change to `parent`.
 pub fn read(reply: &Reply, parent: &str, asked: Change) -> Proposal {
@@ -16,17 +21,56 @@ pub fn read(reply: &Reply, parent: &str, asked: Change) -> Proposal {
         Ok(answer) => answer,
         Err(reason) => return Proposal::no_code(reason),
     };
+    let (idea, own) = (idea(answer), without_spliced_helpers(parent));
     let (block, change) = match (edit::is_present(answer), asked) {
-        (true, _) => (edit::apply(answer, parent), Change::Edit),
-        (false, Change::Crossover) => (rewritten(answer, parent), Change::Crossover),
-        (false, _) => (rewritten(answer, parent), Change::Rewrite),
+        (true, _) => {
+            // The model was shown the block's own code, and usually edits only that.
+            let edited = edit::apply(answer, own).or_else(|_| edit::apply(answer, parent));
+            (edited.map(|block| with_idea(&block, &idea)), Change::Edit)
+        }
+        (false, Change::Crossover) => (rewritten(answer, own), Change::Crossover),
+        (false, _) => (rewritten(answer, own), Change::Rewrite),
     };
-    let idea = idea(answer);
     Proposal {
         block,
         change,
         idea,
+        lessons: lessons(answer),
+        recipe: None,
     }
+}
+
+/// Replaces the idea that a block states, which an edit has outdated.
+fn with_idea(block: &str, idea: &str) -> String {
+    let restate = |line: &str| match line.starts_with("// Idea:") {
+        true if idea.is_empty() => String::new(),
+        true => format!("// Idea: {idea}\n"),
+        false => line.to_owned(),
+    };
+    block.split_inclusive('\n').map(restate).collect()
+}
+
+/// The lines from `Lessons:` on, up to any code.
+fn lessons(answer: &str) -> String {
+    let mut lines = answer.lines();
+    let heading = lines.find_map(|line| {
+        plain(line)
+            .strip_prefix("Lessons")
+            .filter(|rest| rest.is_empty() || rest.starts_with([':', '*']))
+    });
+    let is_prose = |line: &&str| {
+        opening(line).is_none() && !edit::is_present(line) && !plain(line).starts_with("Idea:")
+    };
+    let all = heading
+        .map(|rest| rest.trim_start_matches([':', '*']))
+        .into_iter()
+        .chain(lines.take_while(is_prose));
+    let filled = Vec::from_iter(all.map(str::trim).filter(|line| !line.is_empty()));
+    text::shortened(&filled.join("\n"), MAX_LESSONS)
+}
+
+fn plain(line: &str) -> &str {
+    line.trim_matches(['*', '#', '/', ' '])
 }
 
 fn check_finish(reply: &Reply) -> Result<(), String> {
@@ -158,7 +202,14 @@ fn belongs_to_frame(item: &syn::Item) -> bool {
                     .any(|name| constant.ident == name)
         }
         syn::Item::Fn(function) => {
-            let names = ["main", "enter_block", "best_known", "neighbours"];
+            let names = [
+                "main",
+                "enter_block",
+                "best_known",
+                "neighbours",
+                "parent_find",
+                "parent_source",
+            ];
             let is_stub = function.sig.inputs.is_empty()
                 && names.iter().any(|name| function.sig.ident == name);
             is_stub || function.sig.ident == "evolve_construct"
@@ -176,7 +227,6 @@ fn belongs_to_frame(item: &syn::Item) -> bool {
 
 /// The line that the prompt asks for, or else the first line of prose.
 fn idea(answer: &str) -> String {
-    let plain = |line| str::trim_matches(line, ['*', '#', '/', ' ']);
     let labelled = {
         let mut ideas = answer
             .lines()
@@ -188,15 +238,15 @@ fn idea(answer: &str) -> String {
             ideas.next_back()
         }
     };
-    let prose = answer
-        .lines()
-        .take_while(|line| opening(line).is_none() && !edit::is_present(line));
+    let prose = answer.lines().take_while(|line| {
+        opening(line).is_none() && !edit::is_present(line) && !plain(line).starts_with("Lessons")
+    });
     let line = labelled
         .into_iter()
         .chain(prose)
         .map(plain)
         .find(|line| !line.is_empty());
-    format!("{:.160}", line.unwrap_or_default())
+    text::shortened(line.unwrap_or_default(), MAX_IDEA)
 }
 
 #[cfg(test)]

@@ -33,6 +33,7 @@ struct RunPage<'a> {
     seed: u64,
     cost: String,
     best: Option<Find>,
+    lessons: &'a str,
     lineage: Vec<Id>,
     attempts: Vec<Point<'a>>,
     details: BTreeMap<Id, Detail>,
@@ -60,6 +61,7 @@ struct Point<'a> {
     change: Change,
     outcome: Outcome,
     ones: Option<usize>,
+    own: Option<usize>,
     score: Option<f64>,
     run_ms: u64,
     /// Known spending on this attempt and all before it.
@@ -72,6 +74,8 @@ struct Detail {
     block: String,
     diff: Option<String>,
     message: String,
+    notes: String,
+    searches: String,
     replies: Vec<String>,
 }
 
@@ -142,6 +146,7 @@ fn run_page(run: &RunReader) -> Result<String> {
         best: best
             .as_ref()
             .and_then(|best| Some(Find::of(best, best.matrix()?, case))),
+        lessons: &history.memory.lessons,
         lineage,
         attempts: points(run),
         details: with_code
@@ -171,6 +176,7 @@ fn points(run: &RunReader) -> Vec<Point<'_>> {
             change: entry.change,
             outcome: entry.verdict.outcome,
             ones: entry.ones(),
+            own: entry.own_ones(),
             score: entry.score,
             run_ms: entry.verdict.run_ms,
             dollars,
@@ -186,6 +192,8 @@ fn detail(run: &RunReader, id: Id) -> Result<Detail> {
         diff: run.diff(&attempt)?,
         block: attempt.details.block,
         message: attempt.details.message,
+        notes: attempt.details.notes.written,
+        searches: attempt.details.notes.searches,
         replies: calls
             .iter()
             .map(|call| format!("{:.REPLY_EXCERPT$}", call.reply.text))

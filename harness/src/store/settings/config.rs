@@ -45,6 +45,10 @@ pub struct Layer {
     pub repairs: Option<u32>,
     pub prompt_tokens: Option<usize>,
     pub prompts: Option<PathBuf>,
+    pub hint: Option<String>,
+    pub memory: Option<bool>,
+    pub learning: Option<bool>,
+    pub assist: Option<bool>,
     pub model: Vec<ModelEntry>,
     pub phase: Vec<Phase>,
 }
@@ -168,6 +172,10 @@ impl Layer {
         set(&mut settings.prompting.mutations, self.mutations);
         set(&mut settings.prompting.repairs, self.repairs);
         set(&mut settings.prompting.max_tokens, self.prompt_tokens);
+        set(&mut settings.prompting.hint, self.hint.clone().map(Some));
+        set(&mut settings.aids.memory, self.memory);
+        set(&mut settings.aids.learning, self.learning);
+        set(&mut settings.aids.assist, self.assist);
         if let Some(folder) = &self.records {
             settings.records = Some(std::path::absolute(folder).reading(folder)?);
         }

@@ -7,7 +7,7 @@ const FLASH: &str = "google/gemini-3.5-flash-lite";
 const SONNET: &str = "anthropic/claude-sonnet-5.5";
 const OPUS: &str = "anthropic/claude-opus-4.6";
 
-pub const PAPER_NOTICE: &str = "Two of the paper's models are ended, so this preset uses their successors \
+pub const PAPER_NOTICE: &str = "Two of the paper's models are retired, so this preset uses their successors \
     at the same weights: gemini-3.5-flash-lite for Gemini 2.0 Flash, and claude-sonnet-5.5 for Claude \
     Sonnet 3.7.";
 

@@ -1,4 +1,4 @@
-//! Where models are weighted_ms, and which key may go there.
+//! Where models are served, and which key may go there.
 
 use reqwest::Url;
 use secrecy::SecretString;

@@ -32,10 +32,34 @@ pub struct Settings {
     pub choice: MutatorChoice,
     pub prompting: Prompting,
     pub network: Network,
-    /// Where a model is weighted_ms, unless it has an endpoint of its own.
+    /// Where a model is served, unless it has an endpoint of its own.
     pub endpoint: Endpoint,
     /// Only the models that have settings of their own.
     pub models: BTreeMap<String, ModelSettings>,
+    #[serde(default)]
+    pub aids: Aids,
+}
+
+/// What helps the evolution beyond the paper's loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Aids {
+    /// Whether matrices, helpers and lessons pass from one attempt to later ones.
+    pub memory: bool,
+    /// Whether the built-in mutator moves its effort to what pays.
+    pub learning: bool,
+    /// Whether the built-in mutator fills the cores while models think.
+    pub assist: bool,
+}
+
+impl Default for Aids {
+    fn default() -> Aids {
+        Aids {
+            memory: true,
+            learning: true,
+            assist: false,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -73,6 +97,9 @@ pub struct Prompting {
     pub max_tokens: usize,
     /// The user's replacements for templates, by file name.
     pub templates: BTreeMap<String, String>,
+    /// The user's own idea, which every prompt passes on.
+    #[serde(default)]
+    pub hint: Option<String>,
 }
 
 /// How much of the DSL a prompt shows.
@@ -139,6 +166,7 @@ impl Settings {
                 repairs: 1,
                 max_tokens: 8_000,
                 templates: BTreeMap::new(),
+                hint: None,
             },
             network: Network {
                 requests: None,
@@ -148,7 +176,13 @@ impl Settings {
             },
             endpoint: Endpoint::default(),
             models: BTreeMap::new(),
+            aids: Aids::default(),
         }
+    }
+
+    /// The paper's loop passes on nothing but blocks and the best matrix.
+    pub fn has_memory(&self) -> bool {
+        self.aids.memory && self.preset != Some(Preset::Paper)
     }
 
     pub fn budget(&self) -> f64 {

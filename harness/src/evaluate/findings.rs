@@ -1,0 +1,40 @@
+//! Checking what a block says that it found and kept.
+
+use evolve_blocks::prelude::Matrix as DslMatrix;
+use evolve_runner::{Case, Construction, Matrix};
+
+use crate::problem::check;
+use crate::store::attempt::{Findings, KeptSummary};
+
+/// The findings that are true, with the own find, unless it is the construction, and the kept matrices.
+pub fn checked(case: Case, built: &Construction) -> (Findings, Option<Matrix>, Vec<Matrix>) {
+    let is_valid = |matrix: &&Matrix| check::first_violation(matrix, case.s, case.t).is_none();
+    let own = built.own.as_ref().filter(is_valid);
+    let kept: Vec<Matrix> = built.kept.iter().filter(is_valid).cloned().collect();
+    let summarise = |(index, matrix): (usize, &Matrix)| {
+        let gave = own
+            .filter(|_| index == 0 && built.has_source)
+            .map(Matrix::ones);
+        KeptSummary {
+            m: matrix.m(),
+            n: matrix.n(),
+            ones: matrix.ones(),
+            is_source: gave.is_some(),
+            worth: gave.unwrap_or_else(|| in_dsl(matrix).estimate_at(case.m, case.n)),
+        }
+    };
+    let findings = Findings {
+        own: own.map(Matrix::ones),
+        kept: kept.iter().enumerate().map(summarise).collect(),
+    };
+    (
+        findings,
+        own.filter(|&own| *own != built.matrix).cloned(),
+        kept,
+    )
+}
+
+/// For questions about a matrix on which no bound rests.
+pub fn in_dsl(matrix: &Matrix) -> DslMatrix {
+    DslMatrix::from_masks(matrix.n(), matrix.masks())
+}
