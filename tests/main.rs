@@ -10,6 +10,7 @@ mod matrices;
 mod memory;
 mod money;
 mod outside;
+mod proofs;
 mod providers;
 mod released;
 mod replies;

@@ -154,7 +154,7 @@ fn every_new_bound_in_the_docs_is_valid_and_above_the_table() {
         fs::read_to_string(docs.join("new-bounds.md")).unwrap(),
     );
     let mut cases = std::collections::BTreeSet::new();
-    for file in desk.files(docs.join("new-bounds")) {
+    for file in desk.files(docs.join("../harness/data/matrices")) {
         let claims = fs::read_to_string(&file).unwrap();
         let checks = Ran::of(desk.command("verify --json").arg(&file))
             .ok()

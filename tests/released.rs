@@ -49,7 +49,7 @@ fn a_run_with_model_calls_opens_whole_resumes_and_exports() {
         assert_prints_as_released(&desk, "list run --limit 5", "list");
     };
     is_whole();
-    let server = Server::playing(vec![gives(&block_with(30, 0))]);
+    let server = Server::start(|k, _| gives(&block_with(30, k)));
     let resumed = desk.json(&format!(
         "resume run --iterations 6 --api-base {}",
         server.url()

@@ -14,6 +14,7 @@ mod list;
 mod options;
 mod progress;
 mod prompt;
+mod prove;
 mod report;
 mod run;
 mod show;
@@ -70,6 +71,7 @@ async fn dispatch(cli: Cli) -> Result<Status> {
         Command::Verify(args) => verify::verify(context, args),
         Command::Import(args) => import::import(context, args),
         Command::Bounds(args) => bounds::bounds(context, args),
+        Command::Prove(args) => prove::prove(context, args),
         Command::Sweep(args) => sweep::sweep(context, args).await,
         Command::SweepTask(args) => slurm::task(context, args).await,
         Command::Table(args) => table::table(context, args),

@@ -1,6 +1,7 @@
-//! The mathematics: checking a matrix, scoring it, what is known, and matrix files.
+//! The mathematics: checking a matrix, scoring it, what is known, proofs, and matrix files.
 
 pub mod bounds;
 pub mod check;
 pub mod matrix_file;
+pub mod proof;
 pub mod reward;

@@ -31,10 +31,11 @@ function drawChart(key, label, leastStep) {
   for (const attempt of valid) if (attempt.ones > (records.at(-1)?.ones ?? -1)) records.push(attempt);
   const stairs = records.map((r, k) => (k ? `H${x(r[key])}V${y(r.ones)}` : `M${x(r[key])} ${y(r.ones)}`)).join("");
   const phases = data.attempts.filter((attempt, k) => attempt.phase > 1 && attempt.phase > data.attempts[k - 1].phase);
-  const lowerName = data.listed ? "published" : "known";
+  const lowerName = data.listed ? "published" : "floor";
   const bounds = data.lower === data.upper
     ? [[data.upper, `${lowerName} = upper bound`, -6]]
     : [[data.upper, "upper bound", -6], [data.lower, lowerName, data.upper - data.lower > (ceiling - floor) / 12 ? -6 : 15]];
+  if (data.best_upper < data.upper) bounds.push([data.best_upper, "proved by evolve", -6, "end"]);
   return svg(
     "svg",
     { class: "chart", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `Ones against ${label}` },
@@ -45,7 +46,10 @@ function drawChart(key, label, leastStep) {
       svg("line", { class: "phase", x1: x(first[key]), x2: x(first[key]), y1: top, y2: height - bottom }),
       text([x(first[key]), top - 6], `phase ${first.phase}`, "middle"),
     ]),
-    bounds.map(([ones, name, shift]) => [across(ones, "bound"), text([left + 6, y(ones) + shift], `${name} ${ones}`, "start", "bound")]),
+    bounds.map(([ones, name, shift, anchor = "start"]) => [
+      across(ones, "bound"),
+      text([anchor === "start" ? left + 6 : width - right - 6, y(ones) + shift], `${name} ${ones}`, anchor, "bound"),
+    ]),
     svg("path", { class: "tries", d: valid.filter(isShown).map((attempt) => `M${x(attempt[key])} ${y(attempt.ones)}h0`).join("") }),
     stairs && svg("path", { class: "record", d: `${stairs}H${x(end)}` }),
     records.filter(isShown).map((r) =>

@@ -25,7 +25,8 @@ function drawCell(cell) {
   const differs = ["above", "below"].includes(kind(cell));
   const button = html("button", { class: `swatch ${kind(cell)}`, title: `${caseName(cell)}: ${meanings[kind(cell)]}`, onclick: () => openCell(cell) },
     html("b", {}, cell.ones ?? "–", differs && html("small", {}, gap > 0 ? ` +${gap}` : ` −${-gap}`)),
-    html("small", {}, cell.published_lower === cell.upper ? cell.upper : `${cell.published_lower}–${cell.upper}`));
+    html("small", {}, cell.published_lower === cell.upper ? cell.upper : `${cell.published_lower}–${cell.upper}`,
+      cell.best_upper < cell.upper && ` [${cell.best_upper}]`));
   button.disabled = !cell.best;
   if (differs) button.style.setProperty("--depth", `${Math.min(20 + 4 * Math.abs(gap), 55)}%`);
   return html("td", {}, button);
@@ -42,7 +43,7 @@ fill(main, {}, [
   html("h1", {}, `Z(m,n,${s},${t})`),
   html("p", {}, `${reached} of ${data.cells.length} cells reach the published value, in our table as of ${data.as_of}.`),
   authors.length > 0 && html("p", { class: "faint" }, `Blocks by ${authors.join(", ")}.`),
-  section("cells", "Ours, over the published lower and upper bounds",
+  section("cells", "Ours, over the published lower and upper bounds [and the one that evolve proves, if lower]",
     html("div", { class: "controls" }, legend),
     html("table", { class: "heat" },
       html("tr", {}, html("th", {}, "m \\ n"), sides("n").map((n) => html("th", {}, n))),

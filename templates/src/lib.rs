@@ -54,6 +54,9 @@ pub const PAPER_PROMPTS: &[File] = &[
     ("repair.md", include_str!("../prompts/repair.md")),
 ];
 
+/// A checker for proof files, in Python, which shares nothing with ours.
+pub const PROOF_CHECKER: &str = include_str!("../proof/check.py");
+
 /// A commented `evolve.toml`.
 pub const EXAMPLE_CONFIG: &str = include_str!("../evolve.example.toml");
 

@@ -4,13 +4,12 @@ use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
-use super::cases::CaseArgs;
 use super::{
-    attempts, blocks, eval, export, import, inspect, list, prompt, report, run, slurm, sweep,
-    table, verify,
+    attempts, blocks, bounds, eval, export, import, inspect, list, prompt, prove, report, run,
+    slurm, sweep, table, verify,
 };
 
-/// Finds lower bounds on Zarankiewicz numbers by evolving Rust programs
+/// Bounds Zarankiewicz numbers: from below by evolving Rust programs, from above with proofs
 ///
 /// Z(m,n,s,t) is the most ones in an m×n 0/1 matrix with no all-ones submatrix of s rows and t
 /// columns. With no command, `run` is meant.
@@ -106,7 +105,7 @@ pub enum Command {
   evolve export runs/11x22-1 --format latex
   evolve export runs/11x22-1 --format npy --out best.npy")]
     Export(export::ExportArgs),
-    /// Check anyone's matrices
+    /// Check anyone's matrices, or a proof
     #[command(after_help = "Examples:
   evolve verify matrix.csv witness.npy
   evolve verify --forbid 4x4 - < matrix.txt")]
@@ -120,7 +119,13 @@ pub enum Command {
     #[command(after_help = "Examples:
   evolve bounds --case 11x22
   evolve bounds --case 13x15 --forbid 3x4")]
-    Bounds(CaseArgs),
+    Bounds(bounds::BoundsArgs),
+    /// Prove upper bounds, with certificates that `verify` and a short Python program check
+    #[command(after_help = "Examples:
+  evolve prove --case 11x21 --out proof.jsonl
+  evolve prove --cases 6-24x6-24 --forbid 2x3
+  evolve prove --case 16x23 --assume-published")]
+    Prove(prove::ProveArgs),
     /// Print a commented evolve.toml
     #[command(after_help = "Examples:
   evolve config > evolve.toml")]

@@ -7,8 +7,17 @@ use super::cases::CaseArgs;
 use super::context::Context;
 use super::status::Status;
 use super::terminal;
-use crate::problem::bounds::{AS_OF, Bound, Bounds};
-use crate::support::error::Result;
+use crate::problem::bounds::{AS_OF, Bound, Bounds, own};
+use crate::support::error::{Result, refuse};
+
+#[derive(clap::Args)]
+pub struct BoundsArgs {
+    #[command(flatten)]
+    case: CaseArgs,
+    /// Print only evolve's own matrix, where it holds one above the published bound
+    #[arg(long)]
+    matrix: bool,
+}
 
 #[derive(Serialize)]
 struct Known {
@@ -16,6 +25,10 @@ struct Known {
     case: Case,
     lower: usize,
     upper: usize,
+    /// These two take in evolve's own results.
+    best_lower: usize,
+    best_upper: usize,
+    proved_upper: Option<usize>,
     lower_source: &'static str,
     upper_source: &'static str,
     lower_provenance: Provenance,
@@ -50,18 +63,30 @@ impl From<Bound> for Provenance {
     }
 }
 
-pub(super) fn bounds(context: &Context, args: CaseArgs) -> Result<Status> {
-    let case = args.case()?;
-    let Bounds {
+pub(super) fn bounds(context: &Context, args: BoundsArgs) -> Result<Status> {
+    let case = args.case.case()?;
+    if args.matrix {
+        let Some(matrix) = own::matrix(case) else {
+            refuse!("evolve holds no matrix for {case} that is above the published bound");
+        };
+        return context.print(&matrix.row_strings(), &matrix.to_string());
+    }
+    let bounds @ Bounds {
         lower,
         upper,
         listed,
+        proved,
+        ..
     } = Bounds::of(case);
+    let (best_lower, best_upper) = (bounds.best_lower(), bounds.best_upper());
     if context.json {
         return terminal::print_json(&Known {
             case,
             lower: lower.value,
             upper: upper.value,
+            best_lower,
+            best_upper,
+            proved_upper: proved,
             lower_source: &lower.source.key,
             upper_source: &upper.source.key,
             lower_provenance: lower.into(),
@@ -70,10 +95,28 @@ pub(super) fn bounds(context: &Context, args: CaseArgs) -> Result<Status> {
             as_of: AS_OF,
         });
     }
-    let headline = match lower.value == upper.value {
-        true => format!("{case} = {}", lower.value),
-        false => format!("{} ≤ {case} ≤ {}", lower.value, upper.value),
+    let range = |lower, upper| match lower == upper {
+        true => format!("{case} = {lower}"),
+        false => format!("{lower} ≤ {case} ≤ {upper}"),
     };
+    let (mut headline, mut ours) = (range(lower.value, upper.value), String::new());
+    if (best_lower, best_upper) != (lower.value, upper.value) {
+        headline += &format!(
+            " as published\n{} with evolve's own results",
+            range(best_lower, best_upper)
+        );
+    }
+    if best_lower > lower.value {
+        ours += &format!(
+            "Lower {best_lower}: found by evolve's built-in mutator (not an LLM)\n  Add --matrix to print it.\n"
+        );
+    }
+    ours.extend(proved.map(|proved| {
+        format!(
+            "Upper {proved}: proved by evolve\n  {}\n",
+            bounds.proof_command()
+        )
+    }));
     let side = |name, bound: Bound| {
         let caution = if ["peer-reviewed", "elementary"].contains(&&*bound.source.status) {
             ""
@@ -85,13 +128,14 @@ pub(super) fn bounds(context: &Context, args: CaseArgs) -> Result<Status> {
             bound.value, bound.source.citation
         )
     };
-    let scope = match listed {
-        _ if lower.value == upper.value => "",
-        true => " They leave out evolve's own finds, which are in its docs/new-bounds.md.",
-        false => " The table does not list this case, so better bounds may be in print.",
+    let scope = match listed || lower.value == upper.value {
+        true => "",
+        false => {
+            " The table does not list this case, or is thin around it, so better bounds may be in print."
+        }
     };
     terminal::print(&format!(
-        "{headline}\n\n{}{}\nFigures as of {AS_OF}.{scope}",
+        "{headline}\n\n{}{}{ours}\nPublished figures as of {AS_OF}.{scope}",
         side("Lower", lower),
         side("Upper", upper)
     ))

@@ -110,7 +110,7 @@ async fn evolve(context: &Context, mut run: Run, workers: &Workers) -> Result<St
         "{} is from {} to {}. Seed {}, {}, in {}",
         run.case(),
         bounds.lower.value,
-        bounds.upper.value,
+        bounds.best_upper(),
         run.settings.seed,
         count(workers.evaluator.jobs as u64, "job"),
         run.folder.display()
@@ -191,7 +191,7 @@ fn show_state(progress: &mut ProgressLine, run: &Run) {
     let (history, settings) = (&run.history, &run.settings);
     let goal = settings
         .target
-        .unwrap_or(Bounds::of(run.case()).upper.value);
+        .unwrap_or(Bounds::of(run.case()).best_upper());
     let record = history.best_ones().unwrap_or(0);
     let phase = settings.schedule.phase_of(history.iterations);
     let mut state = format!(

@@ -12,9 +12,11 @@ use super::terminal;
 use crate::problem::bounds::{Bounds, Standing};
 use crate::problem::check::{self, Violation};
 use crate::problem::matrix_file::{self, Reading};
+use crate::problem::proof::{self, Proof, ProofError, Theorem};
 use crate::store::database::Store;
 use crate::store::folders::{BEST_MATRIX, BEST_TRANSPOSED};
 use crate::support::error::{Error, Result};
+use crate::support::files;
 use crate::support::text::{count, spaced};
 
 #[derive(clap::Args)]
@@ -41,6 +43,7 @@ pub(super) struct Check<'a> {
     column_degrees: Vec<usize>,
     published_lower: usize,
     upper: usize,
+    best_upper: usize,
     standing: Option<Standing>,
     notes: Vec<String>,
     #[serde(serialize_with = "as_rows")]
@@ -84,6 +87,7 @@ impl<'a> Check<'a> {
             column_degrees: matrix.col_degrees(),
             published_lower: bounds.lower.value,
             upper: bounds.upper.value,
+            best_upper: bounds.best_upper(),
             standing: (violations == 0).then(|| bounds.standing(ones)),
             notes,
             matrix,
@@ -140,12 +144,21 @@ pub(super) fn check_all(
     }
     let mut worst = Status::Done;
     for file in &args.files {
-        let checks = matrix_file::read(file).and_then(|readings| {
-            readings
-                .into_iter()
-                .map(|reading| Check::of(file, reading, args.forbid))
-                .collect::<Result<Vec<_>>>()
-        });
+        let bytes = files::read_bytes(file, proof::MAX_BYTES);
+        if let Ok(bytes) = &bytes
+            && proof::is_proof(&files::decode(&bytes[..bytes.len().min(4 << 20)]))
+        {
+            worst = worst.max(check_proof(context, file, &files::decode(bytes))?);
+            continue;
+        }
+        let checks = bytes
+            .and_then(|bytes| matrix_file::read(file, &bytes))
+            .and_then(|readings| {
+                readings
+                    .into_iter()
+                    .map(|reading| Check::of(file, reading, args.forbid))
+                    .collect::<Result<Vec<_>>>()
+            });
         for check in checks
             .map_err(|error| worst = worst.max(terminal::report_error(&error)))
             .unwrap_or_default()
@@ -168,4 +181,47 @@ pub(super) fn check_all(
 
 pub(super) fn verify(context: &Context, args: VerifyArgs) -> Result<Status> {
     check_all(context, &args, |_| Ok(()))
+}
+
+fn check_proof(context: &Context, file: &Path, text: &str) -> Result<Status> {
+    #[derive(Serialize)]
+    struct TheoremJson<'a> {
+        file: &'a Path,
+        #[serde(flatten)]
+        theorem: &'a Theorem,
+        valid: bool,
+        unconditional: bool,
+    }
+    let theorems = match Proof::read(text) {
+        Ok(proof) => proof.theorems(),
+        Err(error) => {
+            terminal::note(&format!(
+                "error: {}: the proof is REFUSED at {error}",
+                file.display()
+            ));
+            return Ok(match error {
+                ProofError::False(..) => Status::Negative,
+                ProofError::Unreadable(..) => Status::BadInput,
+            });
+        }
+    };
+    for theorem in &theorems {
+        let json = TheoremJson {
+            file,
+            theorem,
+            valid: true,
+            unconditional: theorem.assumes.is_empty(),
+        };
+        context.print(
+            &json,
+            &format!(
+                "{}: {} ≤ {}. {}",
+                file.display(),
+                theorem.case,
+                theorem.upper,
+                theorem.standing()
+            ),
+        )?;
+    }
+    Ok(Status::Done)
 }

@@ -2,9 +2,8 @@
 
 mod bound;
 mod closure;
+pub mod own;
 mod published;
-
-use std::sync::OnceLock;
 
 use evolve_runner::Case;
 use serde::Serialize;
@@ -15,12 +14,17 @@ use closure::{Cell, ClosedTable};
 /// When the bundled figures were gathered.
 pub(crate) const AS_OF: &str = "November 2026";
 
-/// The best known bounds on one Zarankiewicz number.
+/// Beyond this side the table is too thin for anything to be called better than published.
+pub(crate) const CLAIMED_SIDE: usize = 30;
+
+/// The published bounds on one Zarankiewicz number, and beside them the one that we prove.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bounds {
+    pub case: Case,
     pub lower: Bound,
     pub upper: Bound,
-    /// Whether the bundled table has a row for this very case.
+    pub proved: Option<usize>,
+    /// Whether the bundled table has a row for this very case, and is full around it.
     pub listed: bool,
 }
 
@@ -35,26 +39,24 @@ pub(crate) enum Standing {
     Above,
     /// The table does not list the case, so there is nothing to beat.
     Unlisted,
-    /// It has more ones than a published upper bound allows.
+    /// It has more ones than an upper bound allows.
     Contradicts,
 }
 
 impl Bounds {
     pub fn of(case: Case) -> Bounds {
-        static TABLES: [[OnceLock<ClosedTable>; 7]; 7] =
-            [const { [const { OnceLock::new() }; 7] }; 7];
         let Case { m, n, s, t, .. } = case.canonical();
         let Cell {
             lower,
             upper,
             listed,
-        } = TABLES[s][t]
-            .get_or_init(|| ClosedTable::new(s, t))
-            .get(m, n);
+        } = ClosedTable::of(s, t).get(m, n);
         let mut bounds = Bounds {
+            case,
             lower,
             upper,
-            listed,
+            proved: own::proved(case),
+            listed: listed && m.max(n) <= CLAIMED_SIDE,
         };
         if case != case.canonical() {
             for bound in [&mut bounds.lower, &mut bounds.upper] {
@@ -64,8 +66,25 @@ impl Bounds {
         bounds
     }
 
+    /// The least upper bound, published or ours.
+    pub fn best_upper(&self) -> usize {
+        self.upper.value.min(self.proved.unwrap_or(usize::MAX))
+    }
+
+    /// The greatest lower bound, published or ours.
+    pub fn best_lower(&self) -> usize {
+        self.lower
+            .value
+            .max(own::matrix(self.case).map_or(0, |matrix| matrix.ones()))
+    }
+
+    pub fn proof_command(&self) -> String {
+        let Case { m, n, s, t, .. } = self.case;
+        format!("evolve prove --case {m}x{n} --forbid {s}x{t} --out proof.jsonl")
+    }
+
     pub fn standing(&self, ones: usize) -> Standing {
-        let (lower, upper) = (self.lower.value, self.upper.value);
+        let (lower, upper) = (self.lower.value, self.best_upper());
         match ones {
             _ if ones > upper => Standing::Contradicts,
             _ if ones < lower => Standing::Below,
@@ -76,34 +95,63 @@ impl Bounds {
         }
     }
 
-    /// The standing of a valid matrix, as a sentence.
     pub fn describe(&self, ones: usize) -> String {
-        let (lower, upper) = (self.lower.value, self.upper.value);
-        let kind = if self.listed { "published" } else { "known" };
-        match self.standing(ones) {
-            Standing::Below => format!(
-                "It is {} short of the {kind} lower bound, {lower}; the upper bound is {upper}.",
+        let (lower, published) = (self.lower.value, self.upper.value);
+        let upper = match self.best_upper() {
+            best if best == published => format!("the upper bound is {published}"),
+            best => format!(
+                "evolve proves an upper bound of {best}, where the published one is {published}"
+            ),
+        };
+        let mut text = match self.standing(ones) {
+            Standing::Below if self.listed => format!(
+                "It is {} short of the published lower bound, {lower}; {upper}.",
                 lower - ones
             ),
-            Standing::Equal => {
-                format!("It equals the published lower bound; the upper bound is {upper}.")
-            }
-            Standing::Tight => format!(
+            Standing::Below => format!(
+                "It is {} short of {lower}, a floor from our table; {upper}.",
+                lower - ones
+            ),
+            Standing::Tight if ones == published => format!(
                 "It meets the upper bound ({}), so it is optimal.",
                 self.upper
             ),
+            Standing::Equal | Standing::Tight => {
+                format!("It equals the published lower bound; {upper}.")
+            }
             Standing::Above => format!(
-                "It is {} above {lower}, the best published value in our table as of {AS_OF}; the upper bound is {upper}.",
+                "It is {} above {lower}, the best published value in our table as of {AS_OF}; {upper}.",
                 ones - lower
             ),
             Standing::Unlisted => format!(
-                "Our table does not list this case: elementary rules give {lower}, and the upper bound is {upper}."
+                "Our table is too thin here to say what has been published: it gives a floor of {lower}, and {upper}."
             ),
-            Standing::Contradicts => format!(
-                "It exceeds the upper bound of {upper} ({}). One of the two is wrong: check both before you publish.",
-                self.upper
-            ),
+            Standing::Contradicts => {
+                let source = if ones > published {
+                    self.upper.to_string()
+                } else {
+                    "evolve's own proof".to_owned()
+                };
+                return format!(
+                    "It exceeds the upper bound of {} ({source}). One of the two is wrong: check both before you publish.",
+                    self.best_upper()
+                );
+            }
+        };
+        if ones > lower && ones <= self.best_lower() {
+            text += &format!(
+                " evolve already holds a matrix with {} ones.",
+                self.best_lower()
+            );
         }
+        if Some(ones) == self.proved && lower < published {
+            text += &format!(
+                " That settles the case: {} = {ones}. For the proof: {}",
+                self.case,
+                self.proof_command()
+            );
+        }
+        text
     }
 }
 
@@ -128,6 +176,27 @@ mod tests {
                 assert!(upper <= n * narrower.1 / (n - 1));
             }
         }
+    }
+
+    #[test]
+    fn our_own_bounds_agree_with_every_matrix() {
+        for (s, t) in (2..=6).flat_map(|s| (2..=6).map(move |t| (s, t))) {
+            for (m, n) in (s..=30).flat_map(|m| (t..=30).map(move |n| (m, n))) {
+                let bounds = Bounds::of(Case::new(m, n, s, t).unwrap());
+                assert!(
+                    Some(bounds.best_lower()) <= bounds.proved
+                        && bounds.best_lower() <= bounds.upper.value,
+                    "{}",
+                    bounds.case
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn matrices_side_by_side_raise_a_floor() {
+        assert!(bounds(31, 62, 2, 3).0 >= 2 * 186 && bounds(62, 31, 3, 2).0 >= 2 * 186);
+        assert!(bounds(57, 64, 2, 4).0 >= bounds(57, 30, 2, 2).0 + bounds(57, 34, 2, 3).0);
     }
 
     #[test]

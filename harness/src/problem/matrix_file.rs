@@ -15,7 +15,7 @@ mod write;
 
 use std::path::Path;
 
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, refuse};
 use crate::support::files;
 use reading::ParseError;
 pub use reading::Reading;
@@ -25,9 +25,11 @@ pub use write::{Format, write};
 const MAX_BYTES: usize = 16 << 20;
 
 /// Every matrix in a file, or in standard input for `-`. There is at least one.
-pub fn read(path: &Path) -> Result<Vec<Reading>> {
-    parse(&files::read_bytes(path, MAX_BYTES)?)
-        .map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))
+pub fn read(path: &Path, bytes: &[u8]) -> Result<Vec<Reading>> {
+    if bytes.len() > MAX_BYTES {
+        refuse!("{} is beyond the limit of 16 MiB", path.display());
+    }
+    parse(bytes).map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))
 }
 
 pub fn parse(bytes: &[u8]) -> Result<Vec<Reading>, ParseError> {

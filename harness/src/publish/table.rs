@@ -70,11 +70,22 @@ impl<'a> Grid<'a> {
     }
 }
 
+/// Our own upper bound, where it is below the published one.
+fn proved(row: &Row) -> Option<usize> {
+    Some(row.best_upper).filter(|&ours| ours < row.upper)
+}
+
+/// The published upper bound, with ours in brackets.
+fn uppers(row: &Row) -> String {
+    let ours = proved(row).map_or(String::new(), |ours| format!(" [{ours}]"));
+    format!("{}{ours}", row.upper)
+}
+
 fn mark(row: &Row) -> &'static str {
     match row.standing {
         Some(Standing::Contradicts) => "!",
         _ if row.imported => "i",
-        Some(Standing::Above) if row.ones == Some(row.upper) => "+*",
+        Some(Standing::Above) if row.ones == Some(row.best_upper) => "+*",
         Some(Standing::Above) => "+",
         Some(Standing::Tight) => "*",
         Some(Standing::Below) => "<",
@@ -96,7 +107,7 @@ fn legend(rows: &[Row]) -> String {
         ),
         (
             '!',
-            "above a published upper bound: one of the two is wrong".to_owned(),
+            "above an upper bound: one of the two is wrong".to_owned(),
         ),
     ];
     let used = |sign: char| rows.iter().filter(|row| mark(row).contains(sign)).count() as u64;
@@ -127,7 +138,7 @@ fn text(rows: &[Row]) -> String {
         return "No cells.".to_owned();
     };
     let grid = Grid::of(rows);
-    let layers = [
+    let mut layers = vec![
         (
             "ours",
             grid.cells("m\\n", |row| {
@@ -140,6 +151,12 @@ fn text(rows: &[Row]) -> String {
         ),
         ("upper", grid.cells("", |row| format!("{:>4}", row.upper))),
     ];
+    if rows.iter().any(|row| row.best_upper < row.upper) {
+        layers.push((
+            "proved",
+            grid.cells("", |row| format!("{:>4}", or_dash(proved(row)))),
+        ));
+    }
     let line = |first: &str, name: &str, cells: &[String]| {
         let cells: String = cells
             .iter()
@@ -177,7 +194,7 @@ fn markdown(rows: &[Row]) -> String {
             or_dash(row.ones),
             escaped(mark(row)),
             row.published_lower,
-            row.upper
+            uppers(row)
         )
     };
     let mut lines = Grid::of(rows).cells("m \\ n", show);
@@ -187,7 +204,7 @@ fn markdown(rows: &[Row]) -> String {
         .map(|cells| format!("| {} |\n", cells.join(" | ")))
         .collect();
     format!(
-        "{table}\nOurs (published lower bound–upper bound).  \n{}",
+        "{table}\nOurs (published lower bound–upper bound [the one that evolve proves, if lower]).  \n{}",
         escaped(&legend(rows)).replace('\n', "  \n")
     )
 }
@@ -197,7 +214,8 @@ fn latex(rows: &[Row]) -> String {
         let ours = format!("$\\mathbf{{{}}}^{{{}}}$", or_dash(row.ones), mark(row));
         format!(
             "\\shortstack{{{ours}\\\\ \\scriptsize {}--{}}}",
-            row.published_lower, row.upper
+            row.published_lower,
+            uppers(row)
         )
     };
     let lines = Grid::of(rows).cells("$m \\backslash n$", show);
@@ -210,7 +228,7 @@ fn latex(rows: &[Row]) -> String {
         .map(|line| format!("% {line}\n"))
         .collect();
     format!(
-        "% Ours, over the published lower bound and the upper bound.\n{comments}\\begin{{tabular}}{{r|{}}}\n{body}\\end{{tabular}}",
+        "% Ours, over the published lower bound and upper bound [and the one that evolve proves, if lower].\n{comments}\\begin{{tabular}}{{r|{}}}\n{body}\\end{{tabular}}",
         "c".repeat(lines[0].len() - 1)
     )
 }
@@ -223,13 +241,13 @@ fn csv(rows: &[Row]) -> String {
             row.ones.map_or(String::new(), |ones| ones.to_string()),
         );
         let [tight, new, imported] =
-            [row.ones == Some(row.upper), row.is_new(), row.imported].map(u8::from);
+            [row.ones == Some(row.best_upper), row.is_new(), row.imported].map(u8::from);
         format!(
-            "{},{},{},{},{ones},{},{},{tight},{new},{imported}\n",
-            case.m, case.n, case.s, case.t, row.published_lower, row.upper
+            "{},{},{},{},{ones},{},{},{tight},{new},{imported},{}\n",
+            case.m, case.n, case.s, case.t, row.published_lower, row.upper, row.best_upper
         )
     };
-    "m,n,s,t,ones,published_lower,upper,tight,above_published,imported\n".to_owned()
+    "m,n,s,t,ones,published_lower,upper,tight,above_published,imported,best_upper\n".to_owned()
         + &rows.iter().map(line).collect::<String>()
 }
 

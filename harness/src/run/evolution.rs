@@ -102,7 +102,7 @@ impl Run {
 
     fn goal_met(&self) -> Option<Stop> {
         let best = self.history.best_ones()?;
-        if best >= Bounds::of(self.case()).upper.value {
+        if best >= Bounds::of(self.case()).best_upper() {
             return Some(Stop::UpperBound);
         }
         self.settings

@@ -301,7 +301,7 @@ impl Cell {
 
     fn finished(&self, goal: Goal) -> Option<Stop> {
         match goal {
-            _ if self.ones >= self.bounds.upper.value => Some(Stop::UpperBound),
+            _ if self.ones >= self.bounds.best_upper() => Some(Stop::UpperBound),
             Goal::Published if self.ones >= self.bounds.lower.value => Some(Stop::Target),
             _ => self.ended,
         }

@@ -20,7 +20,9 @@ pub struct Row {
     /// `None` until the cell has been visited.
     pub ones: Option<usize>,
     pub published_lower: usize,
+    /// The published one, and the least of that and ours.
     pub upper: usize,
+    pub best_upper: usize,
     pub standing: Option<Standing>,
     /// Whether the matrix may be owed to an import, and so is not our find.
     pub imported: bool,
@@ -66,6 +68,7 @@ impl Row {
             ones,
             published_lower: bounds.lower.value,
             upper: bounds.upper.value,
+            best_upper: bounds.best_upper(),
             standing: ones.map(|ones| bounds.standing(ones)),
             imported: best.as_ref().is_some_and(|best| best.entry.imported),
             witness: ones.map(|_| witness),

@@ -114,7 +114,7 @@ impl<'a> Problem<'a> {
         Problem {
             case: settings.case,
             lower: bounds.lower.value,
-            upper: bounds.upper.value,
+            upper: bounds.best_upper(),
             listed: bounds.listed,
             published: bounds.listed && bounds.lower.carried_from.is_none(),
             reference: reference.trim_end(),

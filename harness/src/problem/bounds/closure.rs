@@ -1,5 +1,7 @@
 //! Roman's bound, and the elementary rules that carry a bound from one size to the next.
 
+use std::sync::OnceLock;
+
 use evolve_runner::Case;
 
 use super::bound::Bound;
@@ -19,17 +21,24 @@ pub(super) struct Cell {
 type Size = (usize, usize);
 
 impl ClosedTable {
-    pub fn new(s: usize, t: usize) -> ClosedTable {
-        let figures = published::figures(s, t);
+    /// The table for s ≤ t.
+    pub fn of(s: usize, t: usize) -> &'static ClosedTable {
+        static TABLES: [[OnceLock<ClosedTable>; 7]; 7] =
+            [const { [const { OnceLock::new() }; 7] }; 7];
+        TABLES[s][t].get_or_init(|| ClosedTable::new(s, t))
+    }
+
+    fn new(s: usize, t: usize) -> ClosedTable {
+        let figures = || published::figures(s, t);
         // Figures beyond our limit still bear on the sizes within it.
-        let width = figures.iter().map(|f| f.n).fold(Case::MAX_SIDE, usize::max);
+        let width = figures().map(|f| f.n).fold(Case::MAX_SIDE, usize::max);
         let row = |m| {
             (0..=width)
                 .map(|n| from_first_principles(m, n, s, t))
                 .collect()
         };
         let mut table = ClosedTable((0..=Case::MAX_SIDE).map(row).collect());
-        for figure in figures {
+        for figure in figures() {
             let mirrored = (s == t && figure.n <= Case::MAX_SIDE).then_some((figure.n, figure.m));
             for (m, n) in mirrored.into_iter().chain([(figure.m, figure.n)]) {
                 let cell = &mut table.0[m][n];
@@ -44,7 +53,36 @@ impl ClosedTable {
             }
         }
         while table.apply_rules(s, t) {}
+        table.join_smaller(s, t);
+        while table.apply_rules(s, t) {}
         table
+    }
+
+    /// Matrices without s×t₁ and s×t₂, side by side, have no s×(t₁ + t₂ − 1). Likewise stacked.
+    fn join_smaller(&mut self, s: usize, t: usize) {
+        let side_by_side = |s: usize, t: usize| {
+            let lower = |t: usize| {
+                let table = ClosedTable::of(s.min(t), s.max(t));
+                move |m, n| if s <= t { table.get(m, n) } else { table.get(n, m) }.lower.value
+            };
+            let parts =
+                Vec::from_iter((2..=t.div_ceil(2)).map(|left| (lower(left), lower(t + 1 - left))));
+            move |m: usize, n: usize| {
+                let joins = parts
+                    .iter()
+                    .flat_map(|(left, right)| (1..n).map(move |k| left(m, k) + right(m, n - k)));
+                joins.max().unwrap_or(0)
+            }
+        };
+        let (beside, stacked) = (side_by_side(s, t), side_by_side(t, s));
+        for m in 1..=Case::MAX_SIDE {
+            for n in 1..=Case::MAX_SIDE {
+                let joined = beside(m, n).max(stacked(n, m));
+                if joined > self.0[m][n].lower.value {
+                    self.0[m][n].lower = bound(joined, "side-by-side");
+                }
+            }
+        }
     }
 
     pub fn get(&self, m: usize, n: usize) -> Cell {

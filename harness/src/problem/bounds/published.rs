@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) struct Source {
     pub key: String,
     pub citation: String,
-    /// `peer-reviewed`, `preprint`, `unreviewed repository` or `elementary`.
+    /// `peer-reviewed`, `preprint`, `unreviewed repository`, `derived here` or `elementary`.
     pub status: String,
 }
 
@@ -38,10 +38,17 @@ pub(super) struct Figure {
     pub upper_source: String,
 }
 
-pub(super) fn figures(s: usize, t: usize) -> Vec<Figure> {
-    let mut figures: Vec<Figure> = rows(include_str!("../../../data/bounds.csv"));
-    figures.retain(|figure| (figure.s, figure.t) == (s, t));
-    figures
+pub(super) fn figures(s: usize, t: usize) -> impl Iterator<Item = &'static Figure> {
+    static FIGURES: LazyLock<Vec<Figure>> = LazyLock::new(|| {
+        let tables = [
+            include_str!("../../../data/bounds.csv"),
+            include_str!("../../../data/more-bounds.csv"),
+        ];
+        tables.into_iter().flat_map(rows).collect()
+    });
+    FIGURES
+        .iter()
+        .filter(move |figure| (figure.s, figure.t) == (s, t))
 }
 
 fn rows<Row: DeserializeOwned>(table: &str) -> Vec<Row> {

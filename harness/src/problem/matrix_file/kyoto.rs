@@ -24,6 +24,22 @@ pub fn pack(matrix: &Matrix) -> String {
     )
 }
 
+/// The matrix of a line like `3 5 NQ0=`.
+pub fn unpack(line: &str) -> Option<Matrix> {
+    let [m, n, packed] = Vec::from_iter(line.split_whitespace())[..] else {
+        return None;
+    };
+    let (m, n): (usize, usize) = (m.parse().ok()?, n.parse().ok()?);
+    let bytes = BASE64_STANDARD
+        .decode(packed)
+        .ok()
+        .filter(|bytes| Some(bytes.len()) == m.checked_mul(n).map(|bits| bits.div_ceil(8)))?;
+    tabulate(m, n, |i, j| {
+        bytes[(i * n + j) / 8] >> ((i * n + j) % 8) & 1 == 1
+    })
+    .ok()
+}
+
 /// `None` if the text is not in this format.
 pub fn parse(text: &str) -> Result<Option<Vec<Reading>>, ParseError> {
     let (mut readings, mut latest) = (Vec::new(), None);
