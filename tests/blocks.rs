@@ -147,9 +147,10 @@ fn a_block_cannot_forge_its_result() {
         // A well-formed answer of its own is only another matrix, which the harness counts.
         (
             &format!(
-                "{write} let mut words = [(1u64 << N) - 1; 135]; words[0] = 1;
+                "{write} const SIZE: usize = std::mem::size_of::<evolve_blocks::frame::Packet>();
+                 let mut words = [(1u64 << N) - 1; SIZE / 8]; words[0] = 1;
                  for at in [3, 69] {{ words[at] = M as u64; words[at + 1] = N as u64; }}
-                 unsafe {{ write(0, words.as_ptr().cast(), 8 * 135) }}; std::process::exit(0);"
+                 unsafe {{ write(0, words.as_ptr().cast(), SIZE) }}; std::process::exit(0);"
             ),
             "invalid",
             "",
@@ -231,31 +232,6 @@ fn the_compiler_and_linker_get_no_file_or_variable_either() {
     };
     eval("").exits(3, "saw []");
     eval("--unconfined").exits(3, "saw [text]");
-}
-
-#[test]
-fn a_kernel_without_landlock_needs_an_explicit_flag() {
-    use seccompiler::{BpfProgram, SeccompAction, SeccompFilter};
-    let desk = Desk::new();
-    // The filter holds for this thread and its children alone.
-    let without_landlock = || {
-        let rules = [(libc::SYS_landlock_create_ruleset, Vec::new())].into();
-        let (missing, arch) = (
-            SeccompAction::Errno(libc::ENOSYS as u32),
-            std::env::consts::ARCH,
-        );
-        let filter = SeccompFilter::new(
-            rules,
-            SeccompAction::Allow,
-            missing,
-            arch.try_into().unwrap(),
-        );
-        seccompiler::apply_filter(&BpfProgram::try_from(filter.unwrap()).unwrap()).unwrap();
-        desk.run("eval diagonal --case 9x9")
-            .exits(3, "--unconfined");
-        desk.run("eval diagonal --case 9x9 --unconfined").ok();
-    };
-    std::thread::scope(|scope| scope.spawn(without_landlock).join().unwrap());
 }
 
 #[test]

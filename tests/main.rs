@@ -4,8 +4,10 @@
 
 mod architecture;
 mod blocks;
+mod claims;
 mod export;
 mod inspect;
+mod machines;
 mod matrices;
 mod memory;
 mod money;
@@ -17,5 +19,7 @@ mod replies;
 mod resume;
 mod run;
 mod schedule;
+mod slurm;
+mod stores;
 mod support;
 mod sweep;

@@ -98,11 +98,11 @@ fn an_unknown_price_is_never_shown_as_zero() {
 
 #[test]
 fn no_call_is_sent_that_the_time_limit_would_cut_off() {
-    let (desk, server) = (
-        Desk::new(),
-        Server::playing(vec![says("none").set_delay(Duration::from_secs(3))]),
-    );
-    let summary = desk.json(&server.run("--time 5900ms"));
+    // The run's clock starts before the first request, so a reply of over half the limit leaves too
+    // little for a second, however slow the machine is.
+    let slow = says("none").set_delay(Duration::from_secs(4));
+    let (desk, server) = (Desk::new(), Server::playing(vec![slow]));
+    let summary = desk.json(&server.run("--time 7900ms"));
     assert_eq!(
         (text(&summary["stop"]), server.requests().len()),
         ("time", 1)

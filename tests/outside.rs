@@ -173,14 +173,22 @@ fn slurm_runs_a_sweep_on_both_nodes_and_survives_cancellation() {
     stop(child, Signal::INT).exits(130, "Cancelled Slurm job");
     wait_until(|| queue().is_empty());
 
-    let job = desk.run(&format!("{command} --detach")).ok().json()["job"].clone();
+    // Each task has an open case, so neither can finish before it is cancelled.
+    let unending = command.replace("9-11x18-22", "9-11x18-22,24x27-28");
+    let job = desk.run(&format!("{unending} --detach")).ok().json()["job"].clone();
     wait_for_work("my sweep");
+    let mut child = desk.spawn(&unending);
+    let mut said = BufReader::new(child.stderr.as_mut().unwrap()).lines();
+    assert!(said.any(|line| line.unwrap().contains("still going")));
     Ran::of(
         desk.program("scancel")
             .args(["--signal=KILL", &format!("{}_1", text(&job))]),
     )
     .ok();
-    let before = desk.run(command).exits(0, "task 1 was cancelled").json();
+    Ran::of(desk.program("scancel").arg(format!("{}_0", text(&job)))).ok();
+    let before = Ran::from(child.wait_with_output().unwrap())
+        .exits(0, "task 1 was cancelled")
+        .json();
 
     let after = desk.run(command).ok().json();
     assert_eq!(
@@ -192,7 +200,7 @@ fn slurm_runs_a_sweep_on_both_nodes_and_survives_cancellation() {
             .iter()
             .all(|cell| cell["ones"] == cell["published_lower"])
     );
-    assert!(after["iterations"].as_u64() > before["iterations"].as_u64());
+    assert!(after["iterations"].as_u64() > Some(0) && before["stop"] == "time");
     let logs: String = desk
         .files("my sweep/slurm")
         .iter()

@@ -30,7 +30,8 @@ fn fifty_kills_lose_no_attempt_and_leave_no_process() {
             .iter()
             .filter_map(|attempt| attempt["ones"].as_u64())
             .max();
-        assert!(Some(desk.read("run/best.txt").matches('1').count() as u64) <= best);
+        let shown = desk.json("verify run/best.txt")["ones"].as_u64().unwrap();
+        assert!((12..=best.unwrap()).contains(&shown));
         recorded = now;
     }
     wait_until(|| desk.processes().is_empty());

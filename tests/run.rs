@@ -5,7 +5,7 @@ use crate::support::*;
 #[test]
 fn the_main_job_reaches_121_without_a_model() {
     let desk = Desk::new();
-    let mut command = desk.command("--lang rust --case 11x22 --json");
+    let mut command = desk.command("--lang rust --case 11x22 --seed 1 --jobs 1 --json");
     let ran = Ran::of(command.env("OPENROUTER_API_KEY", KEY)).exits(0, "built-in (not an LLM");
     let summary = ran.json();
     assert_eq!(

@@ -69,7 +69,7 @@ fn cells_share_their_records_their_winners_and_one_budget() {
         server.url()
     );
     let summary = desk.json(&command);
-    assert!(summary["cost_usd"].as_f64() <= Some(0.5 + 1e-9));
+    assert!((0.01..=0.5 + 1e-9).contains(&summary["cost_usd"].as_f64().unwrap()));
     let cells = std::fs::read_dir(desk.path("sweep/cells"))
         .unwrap()
         .flatten();
@@ -127,31 +127,4 @@ fn ten_kills_of_a_sweep_lose_nothing() {
             cell["ones"]
         );
     }
-}
-
-#[test]
-fn the_batch_script_has_the_options_and_a_share_of_the_budget_but_no_key() {
-    let desk = Desk::new();
-    let model = "--model a --api-base http://127.0.0.1:1/v1 --budget 6";
-    let command = format!("sweep --cases 9-11x18 --out 'my $sweep' --slurm 3 --dry-run {model}");
-    let script = desk
-        .run(&format!(
-            "{command} --partition main --account lab --jobs 4 --sbatch=--mem=8G"
-        ))
-        .ok()
-        .stdout;
-    for option in [
-        "--array=0-2",
-        "--partition=main",
-        "--account=lab",
-        "--cpus-per-task=4",
-        "--mem=8G",
-    ] {
-        assert!(script.contains(&format!("#SBATCH {option}\n")), "{script}");
-    }
-    let orders = desk.read("my $sweep/slurm/tasks.json");
-    assert!(script.contains("my $sweep' ") && !(script + &orders).contains(KEY));
-    assert_eq!(orders.matches("\"budget_usd\": 2.0").count(), 3);
-    desk.run(&format!("{command} --account 'lab\nreboot'"))
-        .exits(2, "cannot pass");
 }

@@ -5,3 +5,4 @@ pub mod check;
 pub mod matrix_file;
 pub mod proof;
 pub mod reward;
+pub mod verdict;

@@ -8,8 +8,9 @@ use evolve_runner::{Case, Confinement};
 
 use crate::evaluate::evaluator::Evaluator;
 use crate::evaluate::stock;
+use crate::mutate::builtin::Builtin;
 use crate::mutate::mutator::Mutator;
-use crate::mutate::registry::{self, Mutators};
+use crate::mutate::registry::Mutators;
 use crate::publish::report;
 use crate::run::evolution::Visit;
 use crate::run::state::Run;
@@ -17,6 +18,7 @@ use crate::run::stop::Stop;
 use crate::run::workers::Workers;
 use crate::store::attempt::{Attempt, BUILTIN, SEED};
 use crate::store::folders;
+use crate::store::settings::config::{Layer, Span};
 use crate::store::settings::{Mix, Settings};
 use crate::support::error::{Result, refuse};
 use crate::support::tasks::{self, Notifier};
@@ -25,7 +27,9 @@ use crate::support::tasks::{self, Notifier};
 #[must_use]
 pub struct Search {
     folder: PathBuf,
-    settings: Settings,
+    case: Case,
+    /// What the caller has set. A run that goes on keeps its other settings.
+    changes: Layer,
     jobs: usize,
     start: String,
     mutators: Mutators,
@@ -44,11 +48,13 @@ pub struct Summary {
 }
 
 impl Search {
-    /// A search with the built-in mutator. If `folder` holds a run of this case, it goes on.
+    /// A search with the built-in mutator. If `folder` holds a run of this case, it goes on,
+    /// with the settings that you do not change. It never calls the run's models.
     pub fn new(case: Case, folder: impl AsRef<Path>) -> Search {
         Search {
             folder: folder.as_ref().to_owned(),
-            settings: Settings::new(case),
+            case,
+            changes: Layer::default(),
             jobs: tasks::default_jobs(),
             start: stock::seed().to_owned(),
             mutators: Mutators::new(),
@@ -70,19 +76,19 @@ impl Search {
 
     /// Stops when the run has made this many iterations in all.
     pub fn iterations(mut self, iterations: u64) -> Search {
-        self.settings.iterations = Some(iterations);
+        self.changes.iterations = Some(iterations);
         self
     }
 
     /// Stops when the run has taken this long in all.
     pub fn time(mut self, time: Duration) -> Search {
-        self.settings.time = Some(time);
+        self.changes.time = Some(Span(time));
         self
     }
 
     /// Seeds every random choice.
     pub fn seed(mut self, seed: u64) -> Search {
-        self.settings.seed = seed;
+        self.changes.seed = Some(seed);
         self
     }
 
@@ -93,38 +99,47 @@ impl Search {
     }
 
     /// Runs the search. It needs a Tokio runtime with its timer enabled.
-    pub async fn run(mut self) -> Result<Summary> {
+    pub async fn run(self) -> Result<Summary> {
         if self.mutators.contains_key(BUILTIN) || self.mutators.contains_key(SEED) {
             refuse!("`{BUILTIN}` and `{SEED}` cannot name a mutator of your own");
         }
+        let earlier = folders::is_run(&self.folder)
+            .then(|| Run::open(&self.folder))
+            .transpose()?;
+        let mut settings = earlier.as_ref().map_or_else(
+            || Settings::new(self.case),
+            |run| Settings::clone(&run.settings),
+        );
+        if settings.case != self.case {
+            refuse!("{} holds a run of {}", self.folder.display(), settings.case);
+        }
+        settings.follow_to(&self.folder);
+        self.changes.apply(&mut settings)?;
+
+        let mut mix: Mix = self
+            .mutators
+            .keys()
+            .map(|name| (name.clone(), 1.0))
+            .collect();
+        if mix.is_empty() {
+            mix.insert(BUILTIN.to_owned(), 1.0);
+        }
+        let mut mutators = self.mutators;
+        mutators.insert(BUILTIN.to_owned(), Arc::new(Builtin));
         let silent: Notifier = Arc::new(|_| {});
-        let mut mutators = registry::connect(&self.settings, Default::default(), &silent)?;
         let evaluator =
             Evaluator::open(Confinement::Required, self.jobs, Default::default()).await?;
-        if !self.mutators.is_empty() {
-            let mix: Mix = self
-                .mutators
-                .keys()
-                .map(|name| (name.clone(), 1.0))
-                .collect();
-            self.settings.schedule.use_everywhere(&mix);
-
-            mutators.extend(self.mutators);
-        }
-        let workers = Workers::new(evaluator, mutators, &self.settings, &silent);
-        let width = self.jobs;
-        let mut run = match folders::is_run(&self.folder) {
-            true => {
-                let run = Run::open(&self.folder)?;
-                if run.case() != self.settings.case {
-                    refuse!("{} holds a run of {}", self.folder.display(), run.case());
-                }
-                run.amend(self.settings)?
-            }
-            false => Run::create(&self.folder, self.settings, &[self.start], &workers).await?,
+        let workers = Workers::new(evaluator, mutators, &settings, &silent);
+        let mut run = match earlier {
+            Some(run) => run.amend(settings)?,
+            None => Run::create(&self.folder, settings, &[self.start], &workers).await?,
         };
+        // These names mean nothing outside this program, so they are not stored.
+        Arc::make_mut(&mut run.settings)
+            .schedule
+            .use_everywhere(&mix);
         let visit = Visit {
-            width,
+            width: self.jobs,
             ..Visit::default()
         };
         let end = report::evolve_with_report(&mut run, &workers, visit, |_, _| {}).await?;

@@ -9,13 +9,16 @@ use std::path::PathBuf;
 
 use crate::hash::digest;
 
+pub(crate) fn folder() -> Option<PathBuf> {
+    let named = std::env::var_os("EVOLVE_CACHE_DIR").map(PathBuf::from);
+    named.or_else(|| Some(dirs::cache_dir()?.join("evolve")))
+}
+
 pub(crate) struct Entry(Option<PathBuf>);
 
 impl Entry {
     pub fn named(dependencies: &str) -> Entry {
-        let folder = std::env::var_os("EVOLVE_CACHE_DIR").map(PathBuf::from);
-        let folder = folder.or_else(|| Some(dirs::cache_dir()?.join("evolve")));
-        Entry(folder.map(|folder| folder.join(format!("dsl-{:.32}", digest(dependencies)))))
+        Entry(folder().map(|folder| folder.join(format!("dsl-{:.32}", digest(dependencies)))))
     }
 
     /// The contents, unless they are missing or damaged.

@@ -50,9 +50,11 @@ pub enum Error {
     Toolchain(String),
     /// The kernel lacks Landlock or seccomp.
     #[error(
-        "this kernel cannot confine candidates ({0}). That needs Landlock (Linux 5.13) and \
-         seccomp. To run untrusted code with your own access to files and the network, pass \
-         --unconfined"
+        "this kernel cannot confine candidates ({0}). That needs seccomp and Landlock, which came \
+         with Linux 5.13 and must be listed in /sys/kernel/security/lsm. RHEL 8 and early RHEL 9 \
+         lack it, and a container may block it. Use another machine, have `landlock` added to the \
+         kernel's `lsm=` option, or pass --unconfined, which gives every block your own access to \
+         files and the network"
     )]
     CannotConfine(String),
     /// A child process could not be set up.

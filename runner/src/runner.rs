@@ -17,7 +17,7 @@ use crate::kit::{Candidate, Crate, Kit};
 use crate::limits::Limits;
 use crate::loader::{self, Construction, Notes};
 use crate::process::{Cancel, Finished, supervise};
-use crate::sandbox::{Confinement, READY, Role, Task};
+use crate::sandbox::{Confinement, READY, Role, Task, landlock_version};
 use crate::scratch::Scratch;
 use crate::toolchain::Toolchain;
 
@@ -61,6 +61,7 @@ pub struct Trial {
 pub struct Runner {
     toolchain: Toolchain,
     confinement: Confinement,
+    landlock_version: u8,
     kit: Kit,
     scratch: Scratch,
 }
@@ -71,6 +72,7 @@ impl Runner {
         let runner = Runner {
             toolchain: Toolchain::find()?,
             confinement,
+            landlock_version: landlock_version(),
             kit: Kit::current(),
             scratch: Scratch::new()?,
         };
@@ -104,7 +106,7 @@ impl Runner {
         };
         self.kit.candidate_sources(candidate).write(folder)?;
         let dsl = self.scratch.path().join(DSL_LIBRARY);
-        let mut rustc = self.rustc(folder, limits.build_time);
+        let mut rustc = self.rustc(folder, limits.build_time, self.confinement);
         rustc.args(["src/lib.rs", "--crate-type=cdylib", "-o", "candidate.so"]);
         rustc.args(&self.toolchain.quick_flags);
         rustc
@@ -145,8 +147,12 @@ impl Runner {
         let folder = self.scratch.subfolder()?;
         let folder = folder.path();
         files.write(folder)?;
-        self.build_dsl(folder, &[], cancel)?;
-        let mut rustc = self.rustc(folder, DSL_BUILD_TIME);
+        if self.library_confinement() != self.confinement {
+            // This DSL may come from somebody else's run. If it compiles confined, it reads nothing else.
+            self.build_dsl(folder, &["--emit=obj"], self.confinement, cancel)?;
+        }
+        self.build_dsl(folder, &[], self.library_confinement(), cancel)?;
+        let mut rustc = self.rustc(folder, DSL_BUILD_TIME, self.confinement);
         rustc
             .args(["src/main.rs", "-o", "generator"])
             .args(BLOCK_FLAGS);
@@ -165,8 +171,12 @@ impl Runner {
         limits: Limits,
         cancel: &Cancel,
     ) -> Result<Result<String, BlockError>, Error> {
-        let binary = std::path::absolute(binary).at(binary)?;
-        let child = self.run(Role::Execute, &binary, limits, cancel)?;
+        // Its own folder may not allow programs to run.
+        let folder = self.scratch.subfolder()?;
+        let copy = folder.path().join("generator");
+        fs::copy(binary, &copy).at(binary)?;
+        let readable = self.toolchain.homes.clone();
+        let child = self.run(Role::Execute { readable }, &copy, limits, cancel)?;
         Ok(match child.status.and_then(|status| status.code()) {
             Some(0 | 1) => Ok(child.stdout),
             _ => Err(loader::failure(&child, limits)),
@@ -196,7 +206,12 @@ impl Runner {
             None => {
                 let folder = self.scratch.subfolder()?;
                 self.kit.dsl().write(folder.path())?;
-                let library = self.build_dsl(folder.path(), &["-Ctarget-cpu=native"], cancel)?;
+                let library = self.build_dsl(
+                    folder.path(),
+                    &["-Ctarget-cpu=native"],
+                    self.library_confinement(),
+                    cancel,
+                )?;
                 let bytes = fs::read(&library).at(&library)?;
                 // Without a cache, the next start is only slower.
                 let _ = entry.write(&bytes);
@@ -207,21 +222,37 @@ impl Runner {
         fs::write(&library, bytes).at(&library)
     }
 
-    fn build_dsl(&self, folder: &Path, flags: &[&str], cancel: &Cancel) -> Result<PathBuf, Error> {
-        let mut rustc = self.rustc(folder, DSL_BUILD_TIME);
+    /// Landlock's first version forbids the rename across folders with which rustc ends a library.
+    /// No block is part of that build.
+    fn library_confinement(&self) -> Confinement {
+        match self.landlock_version {
+            1 => Confinement::Off,
+            _ => self.confinement,
+        }
+    }
+
+    fn build_dsl(
+        &self,
+        folder: &Path,
+        flags: &[&str],
+        confinement: Confinement,
+        cancel: &Cancel,
+    ) -> Result<PathBuf, Error> {
+        let mut rustc = self.rustc(folder, DSL_BUILD_TIME, confinement);
         rustc.args(DSL_FLAGS).args(flags);
         self.compile(rustc, DSL_BUILD_TIME, cancel)?
             .map_err(|error| Error::Toolchain(format!("rustc cannot compile the DSL: {error}")))?;
         Ok(folder.join(DSL_LIBRARY))
     }
 
-    /// The confined compiler, working in `folder`.
-    fn rustc(&self, folder: &Path, timeout: Duration) -> Command {
+    /// The compiler, working in `folder`.
+    fn rustc(&self, folder: &Path, timeout: Duration, confinement: Confinement) -> Command {
         let mut readable = self.toolchain.homes.clone();
         readable.push(Path::new("..").join(DSL_LIBRARY));
         let task = Task {
             role: Role::Compile { readable },
-            confinement: self.confinement,
+            confinement,
+            landlock_version: self.landlock_version,
             memory_bytes: COMPILER_MEMORY,
             // Ends a linker that is orphaned when the harness is killed.
             cpu_seconds: 4 * timeout.as_secs(),
@@ -229,7 +260,8 @@ impl Runner {
         let mut command = task.command(Path::new(HOST), folder, &self.toolchain.rustc);
         command
             .env("PATH", &self.toolchain.search_path)
-            .env("TMPDIR", folder);
+            .env("TMPDIR", folder)
+            .envs(self.toolchain.variables.iter().cloned());
         command.arg("--error-format=json");
         command.arg(joined("-Clinker=", &self.toolchain.linker));
         command
@@ -262,7 +294,7 @@ impl Runner {
             (Some(status), None) => {
                 let said = child.stderr.trim();
                 return Err(Error::Toolchain(format!(
-                    "rustc failed ({status}): {said:.1000}"
+                    "rustc failed ({status}): {said:.1000}\nIf the toolchain needs files outside its own folders, list those folders in EVOLVE_TOOLCHAIN_PATH"
                 )));
             }
         }))
@@ -278,6 +310,7 @@ impl Runner {
         let task = Task {
             role,
             confinement: self.confinement,
+            landlock_version: self.landlock_version,
             memory_bytes: limits.memory_bytes,
             cpu_seconds: limits.run_time.as_secs() + 5,
         };

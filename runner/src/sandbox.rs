@@ -19,6 +19,7 @@ use rustix::process::{self as unix, Resource, Rlimit, Signal};
 use serde::{Deserialize, Serialize};
 
 use crate::loader;
+pub(crate) use files::landlock_version;
 pub(crate) use role::Role;
 
 const CHILD_FLAG: &str = "--evolve-runner-child";
@@ -40,17 +41,20 @@ pub enum Confinement {
 pub(crate) struct Task {
     pub role: Role,
     pub confinement: Confinement,
+    pub landlock_version: u8,
     pub memory_bytes: u64,
     pub cpu_seconds: u64,
 }
 
 impl Task {
-    /// The command for a child that works on `target` in `folder`, with an empty environment.
+    /// The command for a child that works on `target` in `folder`, with no variable but the
+    /// one that tells where a toolchain from a module has its libraries.
     pub fn command(&self, host: &Path, folder: &Path, target: &Path) -> Command {
         let task = serde_json::to_string(self).expect("the toolchain's paths are UTF-8");
         let mut command = Command::new(host);
         command.args([CHILD_FLAG, &process::id().to_string(), &task]);
         command.arg(target).env_clear().current_dir(folder);
+        command.envs(std::env::var_os("LD_LIBRARY_PATH").map(|paths| ("LD_LIBRARY_PATH", paths)));
         command
     }
 }
@@ -83,6 +87,10 @@ fn serve(
         return Err("the parent has gone".into());
     }
     limit_resources(&task)?;
+    if let Role::Load { .. } = task.role {
+        // SAFETY: this process has one thread. Its own libraries are loaded by now.
+        unsafe { std::env::remove_var("LD_LIBRARY_PATH") };
+    }
     let mut channel = loader::channel()?;
     if let Role::Load {
         shared_std: Some(library),
@@ -92,8 +100,8 @@ fn serve(
         loader::preload(library)?;
     }
     if task.confinement == Confinement::Required {
-        files::confine(&task.role, target)?;
-        syscalls::confine(&task.role)?;
+        files::confine(&task.role, target, task.landlock_version)?;
+        syscalls::confine(&task.role).map_err(|cause| format!("seccomp failed: {cause}"))?;
     }
     channel.write_all(&[READY])?;
     match task.role {
@@ -103,7 +111,7 @@ fn serve(
             // SAFETY: `_exit` has no preconditions. It skips the candidate's exit handlers.
             unsafe { libc::_exit(0) }
         }
-        Role::Compile { .. } | Role::Execute => {
+        Role::Compile { .. } | Role::Execute { .. } => {
             let mut command = Command::new(target);
             Err(command
                 .args(arguments)

@@ -3,11 +3,12 @@
 use std::fs::{self, File};
 use std::io;
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use tempfile::TempDir;
 
+use crate::cache;
 use crate::error::{At, Error};
 
 const PREFIX: &str = "evolve-scratch-";
@@ -25,7 +26,7 @@ pub(crate) struct Scratch {
 
 impl Scratch {
     pub fn new() -> Result<Scratch, Error> {
-        let temp = std::path::absolute(std::env::temp_dir()).at(std::env::temp_dir())?;
+        let temp = place_for_programs()?;
         for entry in fs::read_dir(&temp).at(&temp)?.flatten() {
             let ours = entry.file_name().to_string_lossy().starts_with(PREFIX);
             if ours && is_abandoned(&entry).unwrap_or(false) {
@@ -69,6 +70,31 @@ impl Scratch {
             false => Ok(()),
         }
     }
+}
+
+/// The temporary folder, or else one in the cache if that is mounted `noexec`.
+fn place_for_programs() -> Result<PathBuf, Error> {
+    let is_noexec = |folder: &Path| {
+        rustix::fs::statvfs(folder)
+            .is_ok_and(|disk| disk.f_flag.contains(rustix::fs::StatVfsMountFlags::NOEXEC))
+    };
+    let temp = std::env::temp_dir();
+    // The cache may be shared by machines that cannot see each other's locks.
+    let in_cache = || {
+        let host = fs::read_to_string("/proc/sys/kernel/hostname").unwrap_or_default();
+        let folder = cache::folder()?.join(format!("scratch-{}", host.trim()));
+        (fs::create_dir_all(&folder).is_ok() && !is_noexec(&folder)).then_some(folder)
+    };
+    let place = if is_noexec(&temp) {
+        in_cache()
+    } else {
+        Some(temp.clone())
+    };
+    let place = place.ok_or_else(|| Error::Child(format!(
+        "{} is mounted noexec, and the cache folder cannot stand in for it. Set TMPDIR to a folder where programs may run",
+        temp.display()
+    )))?;
+    std::path::absolute(&place).at(place)
 }
 
 fn clear(folder: &Path) -> io::Result<()> {

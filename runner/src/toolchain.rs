@@ -9,6 +9,14 @@ use crate::error::Error;
 /// The DSL's own minimum.
 const OLDEST: &str = env!("CARGO_PKG_RUST_VERSION");
 
+/// The lists of folders with which an environment module sets up a C toolchain.
+const VARIABLES: [&str; 4] = [
+    "LD_LIBRARY_PATH",
+    "LIBRARY_PATH",
+    "COMPILER_PATH",
+    "GCC_EXEC_PREFIX",
+];
+
 pub(crate) struct Toolchain {
     /// The real compiler, not rustup's proxy, which would need the user's environment.
     pub rustc: PathBuf,
@@ -19,7 +27,9 @@ pub(crate) struct Toolchain {
     pub quick_flags: Vec<&'static str>,
     /// Where the linker looks for its own tools.
     pub search_path: OsString,
-    /// The folders that the two are installed in.
+    /// Those of [`VARIABLES`] that are set.
+    pub variables: Vec<(&'static str, OsString)>,
+    /// The folders that the two are installed in, or may need.
     pub homes: Vec<PathBuf>,
     /// The compiler's version and this CPU's features.
     pub identity: String,
@@ -60,23 +70,43 @@ impl Toolchain {
                     .to_owned(),
             )
         })?;
-        let folders = linker
-            .parent()
-            .into_iter()
+        // A module may have its own binutils, and a wrapper such as ccache needs the real compiler.
+        let tools = ["ld", "cc", "gcc"]
+            .iter()
+            .flat_map(which::which_all)
+            .flatten();
+        let tools = Vec::from_iter([linker.clone()].into_iter().chain(tools));
+        let folders = tools
+            .iter()
+            .filter_map(|tool| tool.parent())
             .chain(["/usr/bin", "/bin"].map(Path::new));
-        let real_linker = linker.canonicalize().unwrap_or_else(|_| linker.clone());
+        let variables = Vec::from_iter(
+            VARIABLES
+                .into_iter()
+                .filter_map(|name| Some((name, std::env::var_os(name)?))),
+        );
+        let extra = std::env::var_os("EVOLVE_TOOLCHAIN_PATH");
+        let listed = variables
+            .iter()
+            .map(|(_, list)| list)
+            .chain(&extra)
+            .flat_map(std::env::split_paths);
+        let real_tools = Vec::from_iter(tools.iter().filter_map(|tool| tool.canonicalize().ok()));
+        let installations = real_tools
+            .iter()
+            .filter_map(|tool| Some(tool.parent()?.parent()?.to_owned()));
+        let mut homes = Vec::from_iter(
+            installations
+                .chain(listed)
+                .filter(|folder| is_narrow(folder)),
+        );
+        homes.extend(real_tools.into_iter().chain([sysroot.into()]));
+        homes.retain(|path| path.to_str().is_some());
         Ok(Toolchain {
             rustc: if own.is_file() { own } else { named },
             search_path: std::env::join_paths(folders).unwrap_or_default(),
-            homes: [
-                Some(sysroot.into()),
-                installation(&real_linker),
-                Some(real_linker),
-            ]
-            .into_iter()
-            .flatten()
-            .filter(|path| path.to_str().is_some())
-            .collect(),
+            variables,
+            homes,
             linker,
             quick_flags: quick_flags(Path::new(libraries), features),
             shared_std: shared_std(Path::new(libraries)),
@@ -116,11 +146,10 @@ fn shared_std(folder: &Path) -> Option<PathBuf> {
     Some(folder.join(only))
 }
 
-/// The prefix above a program's `bin`, unless that would take in the user's own files.
-fn installation(program: &Path) -> Option<PathBuf> {
-    let prefix = program.parent()?.parent()?;
-    let too_wide = dirs::home_dir().is_some_and(|home| home.starts_with(prefix));
-    (!too_wide).then(|| prefix.to_owned())
+/// Whether the compiler may read a folder without taking in the user's own files.
+fn is_narrow(folder: &Path) -> bool {
+    let own = [dirs::home_dir(), std::env::current_dir().ok()];
+    folder.is_absolute() && !own.iter().flatten().any(|own| own.starts_with(folder))
 }
 
 fn ask(rustc: &Path, arguments: &[&str]) -> Result<String, Error> {

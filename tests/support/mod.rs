@@ -241,3 +241,22 @@ pub fn run_parts(parts: &[(&str, fn())]) {
         .filter(|(name, _)| named.is_empty() || named.iter().any(|word| word == name));
     chosen.for_each(|(_, part)| part());
 }
+
+/// Does `work` where these system calls fail, as they do for the processes that it starts.
+pub fn with_failing_calls(calls: &[i64], errno: i32, work: impl FnOnce() + Send) {
+    use seccompiler::{BpfProgram, SeccompAction, SeccompFilter};
+    let rules = calls.iter().map(|&call| (call, Vec::new())).collect();
+    let (failure, arch) = (SeccompAction::Errno(errno as u32), std::env::consts::ARCH);
+    let filter = SeccompFilter::new(
+        rules,
+        SeccompAction::Allow,
+        failure,
+        arch.try_into().unwrap(),
+    );
+    // The filter holds for one thread and its children.
+    let filtered = || {
+        seccompiler::apply_filter(&BpfProgram::try_from(filter.unwrap()).unwrap()).unwrap();
+        work();
+    };
+    std::thread::scope(|scope| scope.spawn(filtered).join().unwrap());
+}

@@ -97,7 +97,7 @@ impl Walk {
         let keys = side.iter().enumerate().map(|(at, entry)| {
             let tabu = i64::from(entry.tabu_until > self.moves);
             let cost = i64::from(sign * self.table.cost(entry.first));
-            let random = i64::from(salt.wrapping_add(at as u32).wrapping_mul(salt) >> 16);
+            let random = i64::from(tie_breaker(at, salt));
             (tabu << 60) + (cost << 28) + (random << 12) + at as i64
         });
         let Some(key) = keys.min() else {
@@ -115,4 +115,14 @@ impl Walk {
         self.sides[usize::from(!clearing)].push(entry);
         true
     }
+}
+
+/// Sixteen bits that look random, and differ from move to move.
+fn tie_breaker(at: usize, salt: u32) -> u32 {
+    salt.wrapping_add(at as u32).wrapping_mul(salt) >> 16
+}
+
+#[test]
+fn the_largest_salt_does_not_overflow() {
+    assert_eq!(tie_breaker(4_095, u32::MAX), 0xffff);
 }

@@ -125,6 +125,7 @@ fn export_matrix(
             std::fs::File::create_new(path)
                 .and_then(|mut file| file.write_all(&bytes))
                 .writing(path)?;
+            files::sync_new(path)?;
             context.print_written(path, &format!("Wrote {}", path.display()))
         }
     }

@@ -20,12 +20,12 @@ pub struct ImportArgs {
 
 pub(super) fn import(context: &Context, args: ImportArgs) -> Result<Status> {
     let records = Records::new(&args.records, terminal::notifier());
-    verify::check_all(context, &args.matrices, |check| {
+    verify::check_all(context, &args.matrices, |file, check| {
         let record = Record {
             matrix: check.matrix,
             origin: Origin::Imported,
         };
-        let credit = format!("from {}", check.file.display());
+        let credit = format!("from {}", file.display());
         let kept = if check.valid {
             records.offer(check.case, &record, &credit)?
         } else {

@@ -116,6 +116,10 @@ impl Options {
         self.resolve(settings, layers)
     }
 
+    pub fn names_models(&self) -> bool {
+        !self.model.is_empty()
+    }
+
     /// For a run that goes on: only what is named now changes its settings.
     pub fn for_resumed(&self, settings: Settings) -> Result<Resolved> {
         self.resolve(

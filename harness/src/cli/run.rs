@@ -18,13 +18,14 @@ use crate::run::evolution::Visit;
 use crate::run::state::Run;
 use crate::run::stop::Stop;
 use crate::run::workers::Workers;
-use crate::store::attempt::{Attempt, BUILTIN, Outcome};
+use crate::store::attempt::{Attempt, BUILTIN, Change, Entry, Outcome};
 use crate::store::folders::{self, LEFTOVERS};
 use crate::store::settings::Settings;
 use crate::store::spending::Spending;
-use crate::support::error::{Error, Result};
-use crate::support::files::{self, quoted};
+use crate::support::error::{Error, Result, refuse};
+use crate::support::files::{self, Lock, quoted};
 use crate::support::text::{count, or_dash};
+use crate::sweep::queue;
 
 #[derive(clap::Args)]
 pub struct RunArgs {
@@ -86,14 +87,49 @@ pub(super) async fn run(context: &Context, args: RunArgs) -> Result<Status> {
 }
 
 pub(super) async fn resume(context: &Context, args: ResumeArgs) -> Result<Status> {
+    let sweep = folders::sweep_of(&args.run);
+    let _lock = sweep.as_deref().map(Lock::take).transpose()?;
     let run = Run::open(&args.run)?;
-    let Resolved { mut settings, jobs } =
-        args.options.for_resumed(Settings::clone(&run.settings))?;
+    let mut stored = Settings::clone(&run.settings);
+    let moved = stored.follow_to(&run.folder);
+    let Resolved { mut settings, jobs } = args.options.for_resumed(stored)?;
+    if let Some(warning) = moved.filter(|_| settings.records.is_none()) {
+        note(&warning);
+    }
     settings.target = args.target.or(settings.target);
-    let workers = context
-        .workers(&settings, jobs, run.history.spending())
-        .await?;
+    if settings.schedule == run.settings.schedule && !args.options.names_models() {
+        refuse_programs_mutator(&run)?;
+    }
+    let spent = match &sweep {
+        Some(sweep) => {
+            super::slurm::refuse_if_going(sweep).await?;
+            let spent = queue::spent_in(sweep, &Default::default())?;
+            if settings.uses_models() {
+                note(&format!(
+                    "The budget is that of the whole sweep, which has spent {spent}."
+                ));
+            }
+            spent
+        }
+        None => run.history.spending(),
+    };
+    let workers = context.workers(&settings, jobs, spent).await?;
     evolve(context, run.amend(settings)?, &workers).await
+}
+
+/// Format 1 stores the name of a program's own mutator as a model's. It has attempts, but no calls.
+fn refuse_programs_mutator(run: &Run) -> Result<()> {
+    let (entries, bills) = (run.store.entries()?, run.store.bills()?);
+    for name in run.settings.model_names() {
+        let is_its =
+            |entry: &Entry| entry.choices.mutator == name && entry.change != Change::Borrowed;
+        if entries.iter().any(is_its) && bills.iter().all(|bill| bill.choices.mutator != name) {
+            refuse!(
+                "`{name}` is a mutator of the program that made this run, and not a model. Go on with that program, or add --offline or --model"
+            );
+        }
+    }
+    Ok(())
 }
 
 fn default_name(Case { m, n, s, t, .. }: Case) -> String {

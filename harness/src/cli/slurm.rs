@@ -16,9 +16,11 @@ use crate::publish::report::Reporter;
 use crate::run::stop::{End, Stop};
 use crate::support::error::{Error, Result, refuse};
 use crate::support::text::count;
+use crate::sweep::job::Job;
+use crate::sweep::manifest::Manifest;
 use crate::sweep::plan::Plan;
 use crate::sweep::queue::CellQueue;
-use crate::sweep::slurm::{self, Job, Submission, TaskEnd};
+use crate::sweep::slurm::{self, Batch, Submission, TaskEnd};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Slurm")]
@@ -42,7 +44,7 @@ pub struct SlurmArgs {
     sbatch: Vec<String>,
     /// Print the batch script, and submit nothing
     #[arg(long, requires = "slurm")]
-    dry_run: bool,
+    pub dry_run: bool,
     /// Submit and return. The same command without this flag waits for the job
     #[arg(long, requires = "slurm", conflicts_with = "dry_run")]
     detach: bool,
@@ -73,7 +75,7 @@ enum Submitted<'a> {
 pub(super) async fn sweep(
     context: &Context,
     folder: &Path,
-    plan: &Plan,
+    (plan, manifest): (&Plan, &Manifest),
     args: &SlurmArgs,
     jobs: Option<usize>,
     reporter: &mut Reporter,
@@ -98,7 +100,7 @@ pub(super) async fn sweep(
     };
     if args.dry_run {
         refuse_if_going(folder).await?;
-        let script = slurm::prepare(folder, plan, &submission)?;
+        let script = Batch::new(folder, plan, &submission)?.script;
         return print_submitted(Submitted::Script(&script), &script);
     }
     // Only Ctrl-C cancels. The job outlives a closed terminal.
@@ -115,8 +117,9 @@ pub(super) async fn sweep(
             // A missing key should show here, and not in every task's log.
             registry::connect(&plan.settings, Default::default(), &terminal::notifier())?;
             options::announce(&plan.settings)?;
-            slurm::prepare(folder, plan, &submission)?;
-            let job = Job::submit(folder).await?;
+            let batch = Batch::new(folder, plan, &submission)?;
+            manifest.write(folder)?;
+            let job = Job::submit(folder, &batch.write(folder)?).await?;
             note(&format!(
                 "Submitted Slurm job {}. Its logs go to {}",
                 job.id,
@@ -212,11 +215,31 @@ fn outcome(folder: &Path) -> Result<End> {
 }
 
 pub(super) async fn refuse_if_going(folder: &Path) -> Result<()> {
-    // Away from the cluster there is no squeue to ask, and each cell's own lock must do.
-    if let Ok(Some(job)) = Job::still_going(folder).await {
-        refuse!("{} is in use by Slurm job {}", folder.display(), job.id);
+    let Some(job) = Job::last(folder)? else {
+        return Ok(());
+    };
+    let has_finished = |end: &Option<TaskEnd>| {
+        !matches!(
+            end,
+            None | Some(TaskEnd::Stopped(End {
+                stop: Stop::Interrupted,
+                ..
+            }))
+        )
+    };
+    match job.tasks_left().await {
+        Ok(0) => Ok(()),
+        Ok(_) => refuse!("{} is in use by Slurm job {}", folder.display(), job.id),
+        Err(_) if slurm::task_ends(folder).is_ok_and(|ends| ends.iter().all(has_finished)) => {
+            Ok(())
+        }
+        Err(error) => Err(Error::Environment(format!(
+            "cannot tell whether Slurm job {} still uses {}: {error}. If it has ended, delete {}",
+            job.id,
+            folder.display(),
+            Job::file(folder).display()
+        ))),
     }
-    Ok(())
 }
 
 pub(super) async fn task(

@@ -18,9 +18,9 @@ use crate::run::stop::{End, Stop};
 use crate::store::folders::RECORDS;
 use crate::store::settings::{Settings, config};
 use crate::support::error::{Io, Result};
-use crate::support::files::quoted;
+use crate::support::files::{Lock, quoted};
 use crate::support::text::count;
-use crate::sweep::manifest;
+use crate::sweep::manifest::{self, Manifest};
 use crate::sweep::plan::{Goal, Plan};
 use crate::sweep::queue::{CellQueue, SweepState};
 use crate::sweep::results::{self, Row};
@@ -68,7 +68,9 @@ pub(super) async fn sweep(context: &Context, args: SweepArgs) -> Result<Status> 
         .iter()
         .map(|size| size.forbidding(args.forbid))
         .collect::<Result<Vec<_>>>()?;
-    let Resolved { mut settings, jobs } = args.options.for_new(Settings::new(cases[0]))?;
+    let mut defaults = Settings::new(cases[0]);
+    defaults.seed = Manifest::of(folder)?.seed.unwrap_or(defaults.seed);
+    let Resolved { mut settings, jobs } = args.options.for_new(defaults)?;
     settings.time.get_or_insert(DEFAULT_TIME);
     settings
         .records
@@ -81,14 +83,27 @@ pub(super) async fn sweep(context: &Context, args: SweepArgs) -> Result<Status> 
         settings,
     };
 
-    let _lock = manifest::claim(folder, &plan.cases)?;
+    let _lock = (!args.slurm.dry_run)
+        .then(|| Lock::take(folder))
+        .transpose()?;
+    let mut manifest = Manifest::of(folder)?;
+    manifest.extend(folder, &plan.cases, plan.settings.seed)?;
     let mut reporter = Reporter::new(folder);
     let end = match args.slurm.is_requested() {
         true => {
-            super::slurm::sweep(context, folder, &plan, &args.slurm, jobs, &mut reporter).await?
+            super::slurm::sweep(
+                context,
+                folder,
+                (&plan, &manifest),
+                &args.slurm,
+                jobs,
+                &mut reporter,
+            )
+            .await?
         }
         false => {
             super::slurm::refuse_if_going(folder).await?;
+            manifest.write(folder)?;
             Some(
                 sweep_progress::work(
                     context,

@@ -106,6 +106,7 @@ impl Evaluator {
 
     pub fn unbuilt(&self, outcome: Outcome, text: &str, message: String) -> Evaluation {
         let details = Details {
+            settings: None,
             block: text[..text.floor_char_boundary(Block::MAX_BYTES)].to_owned(),
             message,
             kit: self.kit_digest.to_string(),

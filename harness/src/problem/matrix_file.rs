@@ -1,65 +1,121 @@
-//! Matrix files as people have them. What is ambiguous or broken is refused, with its line.
+//! Matrix files as people have them.
+//!
+//! A format only finds matrices. `claim` finds what the text says of them, and `judge` alone ties
+//! each claim to its matrix. What is ambiguous or broken is refused, with its line.
 
 mod claim;
+mod document;
 mod fields;
+mod graphs;
 mod json;
+mod judge;
 pub mod kyoto;
 mod layout;
 mod line;
+mod lists;
+mod market;
 mod npy;
 mod panels;
-mod reading;
 mod rows;
-mod supports;
 mod write;
 
 use std::path::Path;
 
-use crate::support::error::{Error, Result, refuse};
 use crate::support::files;
-use reading::ParseError;
-pub use reading::Reading;
+use document::Document;
+pub use document::{InputFormat, ParseError, ReadOptions};
+pub use judge::Reading;
 pub use write::{Format, write};
 
 /// The largest matrix file, in bytes.
-const MAX_BYTES: usize = 16 << 20;
+pub const MAX_BYTES: usize = 16 << 20;
 
-/// Every matrix in a file, or in standard input for `-`. There is at least one.
-pub fn read(path: &Path, bytes: &[u8]) -> Result<Vec<Reading>> {
-    if bytes.len() > MAX_BYTES {
-        refuse!("{} is beyond the limit of 16 MiB", path.display());
-    }
-    parse(bytes).map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))
+/// Each matrix of a file, or what is wrong with it, and each claim that fails. There is at least one.
+pub fn read(bytes: &[u8], name: &Path, options: ReadOptions) -> Vec<Result<Reading, ParseError>> {
+    let mut document = match find_matrices(bytes, options.format) {
+        Ok(document) => document,
+        Err(cause) => return vec![Err(cause)],
+    };
+    document.statements.extend(claim::in_file_name(name));
+    judge::judge(document, options)
 }
 
+/// Every matrix of a file, unless anything is wrong with it.
 pub fn parse(bytes: &[u8]) -> Result<Vec<Reading>, ParseError> {
+    read(bytes, Path::new(""), ReadOptions::default())
+        .into_iter()
+        .collect()
+}
+
+fn find_matrices(bytes: &[u8], format: Option<InputFormat>) -> Result<Document, ParseError> {
     if bytes.starts_with(npy::MAGIC) {
-        return Ok(vec![npy::parse(bytes)?.into()]);
+        let mut document = Document::default();
+        document.add(1..=1, npy::parse(bytes).map(Into::into));
+        return Ok(document);
     }
-    if bytes.starts_with(b"PK\x03\x04")
-        || bytes.starts_with(b"MATLAB ")
-        || bytes.starts_with(b"\xd0\xcf\x11\xe0")
+    if [
+        &b"PK\x03\x04"[..],
+        b"MATLAB ",
+        b"\xd0\xcf\x11\xe0",
+        b"\x1f\x8b",
+    ]
+    .iter()
+    .any(|magic| bytes.starts_with(magic))
     {
         return Err(
             "this is a spreadsheet, an archive or a MATLAB file; save the matrix as CSV or .npy"
                 .into(),
         );
     }
-    let text = files::decode(bytes);
-    let readings = if json::holds_objects(&text) {
-        json::parse(&text)?
-    } else if let Some(readings) = kyoto::parse(&text)? {
-        readings
-    } else if let Some(reading) = supports::parse(&text)? {
-        vec![reading]
-    } else {
-        rows::parse(&layout::lines(&text)?)?
+    let text = &files::decode(bytes);
+    let format = format.unwrap_or_else(|| recognise(text));
+    let mut document = match format {
+        InputFormat::Json => json::parse(text),
+        InputFormat::Kyoto => kyoto::parse(text),
+        InputFormat::Market => market::parse(text),
+        InputFormat::Graph6 => graphs::parse(text),
+        InputFormat::Blocks | InputFormat::Edges | InputFormat::Graph | InputFormat::Pairs => {
+            lists::parse(text, format)
+        }
+        InputFormat::Rows | InputFormat::Adjacency => {
+            graphs::of_adjacency(rows::parse(&layout::lines(text)?), format)
+        }
     };
-    match readings.is_empty() {
-        true => Err("found no matrix: expected rows of 0 and 1".into()),
-        false => Ok(readings),
+    if format != InputFormat::Json {
+        document
+            .statements
+            .extend((1..).zip(text.lines()).flat_map(claim::in_line));
     }
+    if document.entries.is_empty() {
+        let seen = (1..)
+            .zip(text.lines())
+            .find(|(_, line)| !line.trim().is_empty());
+        let seen = seen.map_or("the file is empty".to_owned(), |(number, line)| {
+            format!("line {number} reads `{:.60}`", line.trim())
+        });
+        return Err(format!(
+            "found no matrix when reading it as {format}: {seen}. --format names another way to read it"
+        ));
+    }
+    Ok(document)
 }
 
+fn recognise(text: &str) -> InputFormat {
+    type Test = fn(&str) -> bool;
+    let tests: [(Test, _); 4] = [
+        (json::holds_objects, InputFormat::Json),
+        (market::is_present, InputFormat::Market),
+        (kyoto::is_present, InputFormat::Kyoto),
+        (graphs::is_present, InputFormat::Graph6),
+    ];
+    let marked = tests.into_iter().find(|(is_present, _)| is_present(text));
+    marked
+        .map(|(_, format)| format)
+        .or_else(|| lists::recognise(text))
+        .unwrap_or(InputFormat::Rows)
+}
+
+#[cfg(test)]
+mod claim_tests;
 #[cfg(test)]
 mod tests;

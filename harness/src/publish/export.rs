@@ -1,5 +1,6 @@
 //! An attempt as a crate.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -31,7 +32,9 @@ struct Readme {
     standing: String,
     reproduced: bool,
     id: Id,
-    seed: u64,
+    /// More than one only where an older store does not say which.
+    seeds: BTreeSet<u64>,
+    timeout: String,
     author: String,
     inherits: bool,
     imported: bool,
@@ -47,9 +50,9 @@ pub fn candidate_crate(run: &RunReader, attempt: &Attempt, out: &Path) -> Result
     }
     files::require_empty(out, &[])?;
     let kit = run.store.kit(&details.kit)?;
-    Ok(kit
-        .candidate_crate(details.candidate(run.settings.case))
-        .write(out)?)
+    kit.candidate_crate(details.candidate(run.settings.case))
+        .write(out)?;
+    files::sync_new(out)
 }
 
 /// Writes a valid attempt as a standalone crate, and builds and tries its binary.
@@ -76,7 +79,13 @@ pub async fn standalone(
     let binary = out.join("bin/generator");
 
     let (runner, path) = (Arc::clone(&evaluator.runner), binary.clone());
-    let limits = Limits::new(run.settings.timeout * SLOWDOWN);
+    let settings = run.store.settings_of(attempt)?;
+    let timeout = settings
+        .iter()
+        .map(|settings| settings.timeout)
+        .max()
+        .unwrap_or_default();
+    let limits = Limits::new(timeout * SLOWDOWN);
     let build_and_run = tasks::blocking(move |cancel| {
         (runner.build_standalone(&files, &path, cancel)?).map_err(|fault| {
             Error::Environment(format!("the standalone crate does not build: {fault}"))
@@ -84,7 +93,8 @@ pub async fn standalone(
         Ok(runner.run_standalone(&path, limits, cancel)?)
     });
     let mismatch = match tasks::unless_interrupted(&evaluator.interrupt, build_and_run).await? {
-        Ok(printed) if printed == matrix.to_string() => None,
+        // Whatever the block itself prints comes first.
+        Ok(printed) if printed.ends_with(&matrix.to_string()) => None,
         Ok(_) => Some("it printed another matrix".to_owned()),
         Err(fault) => Some(fault.message),
     };
@@ -95,7 +105,8 @@ pub async fn standalone(
         standing: Bounds::of(case).describe(ones),
         reproduced: mismatch.is_none(),
         id: attempt.id(),
-        seed: run.settings.seed,
+        seeds: settings.iter().map(|settings| settings.seed).collect(),
+        timeout: humantime::format_duration(timeout).to_string(),
         author: attempt.entry.author(),
         inherits: attempt.entry.verdict.inherits,
         imported: attempt.entry.imported,
@@ -108,5 +119,6 @@ pub async fn standalone(
         &out.join("README.md"),
         readme.expect("the bundled template is sound"),
     )?;
+    files::sync_new(out)?;
     Ok(Export { binary, mismatch })
 }

@@ -35,9 +35,7 @@ impl Run {
         files::remove_drafts(&self.folder);
         if let Some(best) = self.best()? {
             let written = fs::read_to_string(self.folder.join(BEST_MATRIX)).ok();
-            if written != best.matrix().map(ToString::to_string)
-                || !self.folder.join("crate").exists()
-            {
+            if written != best.matrix().map(ToString::to_string) || !self.has_crate_of(&best) {
                 self.write_best(&best)?;
             }
             self.share(&best, workers)?;
@@ -49,6 +47,12 @@ impl Run {
             self.write_checkpoint()?;
         }
         Ok(())
+    }
+
+    /// The crate's many files are not synced, so a power cut may have emptied them.
+    fn has_crate_of(&self, best: &Attempt) -> bool {
+        fs::read_to_string(self.folder.join("crate/src/block.rs"))
+            .is_ok_and(|code| code.contains(best.block().trim()))
     }
 
     pub(super) fn write_best(&self, best: &Attempt) -> Result<()> {
@@ -106,9 +110,8 @@ impl Run {
             .matrix()
             .filter(|_| ones.is_some() && ones == self.history.best_ones());
         let is_better = |matrix: &&Matrix| {
-            case_of(matrix).is_ok_and(|case| {
-                case != self.case() && records.claimed(case) < Some(matrix.ones())
-            })
+            case_of(matrix)
+                .is_ok_and(|case| case != self.case() && records.best(case) < Some(matrix.ones()))
         };
         let kept = attempt
             .details

@@ -30,7 +30,7 @@ impl Run {
     /// Starts a run from blocks that each give two matrices.
     pub async fn create(
         folder: &Path,
-        settings: Settings,
+        mut settings: Settings,
         starts: &[String],
         workers: &Workers,
     ) -> Result<Run> {
@@ -38,6 +38,7 @@ impl Run {
         let seeds = seed::seed_attempts(&settings, starts, workers).await?;
         let lock = Lock::take(folder)?;
         files::require_empty(folder, LEFTOVERS)?;
+        settings.settle_in(folder);
         let store = Store::create(folder, &settings, workers.evaluator.runner.kit(), &seeds)?;
         Run::replay(folder, store, lock)
     }
@@ -65,7 +66,8 @@ impl Run {
     }
 
     /// Goes on under other settings.
-    pub fn amend(self, settings: Settings) -> Result<Run> {
+    pub fn amend(self, mut settings: Settings) -> Result<Run> {
+        settings.settle_in(&self.folder);
         if settings == *self.settings {
             return Ok(self);
         }
@@ -87,6 +89,7 @@ impl Run {
         attempt.entry.score = attempt
             .counts()
             .map(|counts| counts.score(self.case(), incumbent));
+        attempt.details.settings = Some(self.store.settings_number()?);
         self.store.add_attempt(attempt)?;
         Ok(self.history.add(&attempt.entry, &self.settings))
     }

@@ -291,6 +291,9 @@ pub(crate) struct Details {
     pub own: Option<Matrix>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub kept: Vec<Matrix>,
+    /// The number of the run's settings under which it was made.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub settings: Option<usize>,
 }
 
 impl Details {

@@ -14,12 +14,13 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Params, params};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::attempt::{Attempt, Details, Entry, Id};
+use super::attempt::{Attempt, Change, Details, Entry, Id};
 use super::call::{Bill, Call, Reply};
 use super::folders::{self, STORE, UNFINISHED_STORE};
 use super::settings::Settings;
 use crate::problem::check;
 use crate::support::error::{Error, Io, Result, refuse};
+use crate::support::files;
 
 const JOURNAL: &str = "run.db-journal";
 const FORMAT: i32 = 1;
@@ -60,7 +61,9 @@ impl Store {
         seeds.iter().try_for_each(|seed| draft.add_attempt(seed))?;
         draft.batch("COMMIT")?;
         drop(draft);
+        files::sync(&path)?;
         fs::rename(&path, folder.join(STORE)).writing(&path)?;
+        files::sync(folder)?;
         Store::open(folder)
     }
 
@@ -99,6 +102,8 @@ impl Store {
         if store.value::<i32>("PRAGMA application_id")? != APPLICATION {
             return Err(store.damaged("it is not a store of evolve's"));
         }
+        // A write is committed by deleting the journal, so the folder must be synced too.
+        store.batch("PRAGMA synchronous = EXTRA")?;
         match store.value("PRAGMA user_version")? {
             FORMAT => Ok(store),
             newer if newer > FORMAT => refuse!(
@@ -187,6 +192,24 @@ impl Store {
             .into_iter()
             .next()
             .ok_or_else(|| self.damaged("it has no settings"))
+    }
+
+    /// The number of the settings now in force, counted from 1.
+    pub fn settings_number(&self) -> Result<usize> {
+        self.value("SELECT count(*) FROM settings")
+    }
+
+    /// The settings under which an attempt was made. If it does not say, all that it can have been.
+    pub fn settings_of(&self, attempt: &Attempt) -> Result<Vec<Settings>> {
+        let all: Vec<Settings> = self.select("SELECT settings FROM settings ORDER BY seq", [])?;
+        let number = attempt
+            .details
+            .settings
+            .or((attempt.entry.change == Change::Seed).then_some(1));
+        let own = number
+            .and_then(|number| all.get(number.checked_sub(1)?))
+            .cloned();
+        Ok(own.map_or(all, |own| vec![own]))
     }
 
     pub fn kit(&self, digest: &str) -> Result<Kit> {

@@ -1,6 +1,6 @@
 //! What the folder of a run or a sweep holds, by name.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::support::files::Lock;
 
@@ -24,4 +24,14 @@ pub fn is_run(folder: &Path) -> bool {
 
 pub fn is_sweep(folder: &Path) -> bool {
     folder.join(MANIFEST).is_file()
+}
+
+/// The sweep that a run is a cell of.
+pub fn sweep_of(run: &Path) -> Option<PathBuf> {
+    let run = run.canonicalize().ok()?;
+    let sweep = run
+        .parent()
+        .filter(|cells| cells.ends_with("cells"))?
+        .parent()?;
+    is_sweep(sweep).then(|| sweep.to_owned())
 }

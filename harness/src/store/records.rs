@@ -13,7 +13,7 @@ use fastrand::Rng;
 
 use super::folders::{self, RECORDS};
 use crate::problem::{check, matrix_file};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Io, Result};
 use crate::support::files;
 use crate::support::tasks::Notifier;
 
@@ -77,7 +77,7 @@ impl Records {
             "{ones}-{:.12}.txt",
             invariant_hash(&matrix, record.origin)
         ));
-        if path.exists() {
+        if load(&path, case, ones).is_ok() {
             return Ok(Some(path));
         }
         let existing = self.read_all(case);
@@ -87,6 +87,7 @@ impl Records {
         if record.origin != Origin::Imported && (beaten || as_good().count() >= TIES) {
             return Ok(None);
         }
+        self.set_damaged_aside(case, ones)?;
         let credit = credit.replace(char::is_control, " ");
         files::replace(
             &path,
@@ -104,9 +105,40 @@ impl Records {
         Ok(Some(path))
     }
 
+    /// Makes way for a good record, without losing what is left of those that claim no more.
+    fn set_damaged_aside(&self, case: Case, ones: usize) -> Result<()> {
+        for (claim, path) in self.list(case) {
+            if claim <= ones && self.damaged.lock().unwrap().remove(&path) {
+                let name = path.file_name().unwrap_or_default().display();
+                let aside = path.with_file_name(format!("damaged-{name}"));
+                // Another writer may have been first.
+                fs::rename(&path, &aside)
+                    .or_else(|cause| if path.exists() { Err(cause) } else { Ok(()) })
+                    .writing(&aside)?;
+                (self.notifier)(&format!(
+                    "warning: a good record replaces it; the damaged one is now {}",
+                    aside.display()
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// The most ones in a sound record of this size.
+    pub fn best(&self, case: Case) -> Option<usize> {
+        let mut files = self.list(case.canonical()).into_iter();
+        files
+            .find(|file| self.read(case.canonical(), file).is_some())
+            .map(|(ones, _)| ones)
+    }
+
     /// The most ones that a size's files claim. It is unchecked, and only good for scheduling.
     pub fn claimed(&self, case: Case) -> Option<usize> {
-        self.list(case.canonical()).first().map(|(ones, _)| *ones)
+        let (files, damaged) = (self.list(case.canonical()), self.damaged.lock().unwrap());
+        files
+            .iter()
+            .find(|(_, path)| !damaged.contains(path))
+            .map(|(ones, _)| *ones)
     }
 
     /// One of the best records of each nearby size, this size included.
@@ -206,7 +238,7 @@ impl Records {
         if self.damaged.lock().unwrap().insert(path.clone()) {
             let path = path.display();
             (self.notifier)(&format!(
-                "warning: the record {path} is damaged ({cause}); it was left as it is, and is not used"
+                "warning: the record {path} is damaged ({cause}), and is not used"
             ));
         }
         None
@@ -222,7 +254,9 @@ fn load(path: &Path, case: Case, ones: usize) -> Result<Record> {
         .into_iter()
         .find(|origin| Some(origin.header()) == first_line)
         .unwrap_or(Origin::Imported);
-    let reading = matrix_file::parse(text.as_bytes())
+    // The credit may name a file, and is no claim of ours.
+    let rows = Vec::from_iter(text.lines().filter(|line| !line.starts_with('#'))).join("\n");
+    let reading = matrix_file::parse(rows.as_bytes())
         .map_err(Error::Input)?
         .swap_remove(0);
     match check::proves(&reading.matrix, case, ones) {

@@ -1,6 +1,7 @@
 //! Everything that decides how a run goes. Flags and `evolve.toml` merge into one [`Settings`].
 
 pub mod config;
+mod home;
 mod paper;
 mod prices;
 mod provider;

@@ -68,10 +68,11 @@ pub fn decode(bytes: &[u8]) -> String {
         .replace('\r', "\n")
 }
 
-/// Replaces a file so that a reader sees the old contents or the new, never a part.
+/// Replaces a file so that a reader sees the old contents or the new, never a part, even after a
+/// power cut.
 pub fn replace(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    let folder = path.parent().unwrap_or(Path::new("."));
-    fs::create_dir_all(folder).writing(folder)?;
+    let folder = folder_of(path);
+    create_folder(folder)?;
     // As `File::create` would make it: shared folders need more than a temporary file's 0600.
     let permissions = std::os::unix::fs::PermissionsExt::from_mode(0o666);
     let mut builder = tempfile::Builder::new();
@@ -81,8 +82,54 @@ pub fn replace(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
         .tempfile_in(folder)
         .writing(path)?;
     std::io::Write::write_all(file.as_file_mut(), contents.as_ref()).writing(path)?;
+    file.as_file().sync_all().writing(path)?;
     file.persist(path).map_err(|e| e.error).writing(path)?;
-    Ok(())
+    sync(folder)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent()
+        .filter(|folder| *folder != "")
+        .unwrap_or(Path::new("."))
+}
+
+/// Makes a folder, and any above it, so that they survive a power cut.
+pub fn create_folder(folder: &Path) -> Result<()> {
+    let missing = Vec::from_iter(
+        folder
+            .ancestors()
+            .take_while(|above| *above != "" && !above.exists()),
+    );
+    fs::create_dir_all(folder).writing(folder)?;
+    missing
+        .into_iter()
+        .try_for_each(|made| sync(folder_of(made)))
+}
+
+/// Waits until a file's contents, or a folder's list of names, are on disk.
+pub fn sync(path: &Path) -> Result<()> {
+    use std::io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match File::open(path).and_then(|file| file.sync_all()) {
+        // Some network disks cannot sync a folder, and a shared one may not be readable.
+        Err(cause)
+            if path.is_dir()
+                && matches!(cause.kind(), InvalidInput | PermissionDenied | Unsupported) =>
+        {
+            Ok(())
+        }
+        result => result.writing(path),
+    }
+}
+
+/// Waits until a new file or folder is on disk, with all that it holds.
+pub fn sync_new(path: &Path) -> Result<()> {
+    fn sync_within(path: &Path) -> Result<()> {
+        let mut entries = fs::read_dir(path).into_iter().flatten().flatten();
+        entries.try_for_each(|entry| sync_within(&entry.path()))?;
+        sync(path)
+    }
+    sync_within(path)?;
+    sync(folder_of(path))
 }
 
 /// Clears away what [`replace`] left in a folder when its process was killed.
@@ -105,7 +152,8 @@ pub fn remove_drafts(folder: &Path) {
 pub fn is_empty(folder: &Path, leftovers: &[&str]) -> bool {
     match fs::read_dir(folder) {
         Ok(entries) => {
-            (entries.flatten()).all(|e| leftovers.iter().any(|name| e.file_name() == *name))
+            let is_leftover = |name: &str| leftovers.contains(&name) || name.starts_with(DRAFT);
+            (entries.flatten()).all(|entry| is_leftover(&entry.file_name().to_string_lossy()))
         }
         Err(_) => !folder.exists(),
     }
@@ -135,7 +183,7 @@ impl Lock {
     pub const FILE: &str = ".lock";
 
     pub fn take(folder: &Path) -> Result<Lock> {
-        fs::create_dir_all(folder).writing(folder)?;
+        create_folder(folder)?;
         let path: PathBuf = folder.join(Lock::FILE);
         let file = File::options()
             .create(true)
@@ -168,13 +216,18 @@ pub fn json(value: &impl serde::Serialize) -> String {
 
 /// Makes the first of `parent/name-1`, `-2` and so on that nobody else has made.
 pub fn new_numbered(parent: &Path, name: &str) -> Result<PathBuf> {
-    fs::create_dir_all(parent).writing(parent)?;
+    create_folder(parent)?;
     let mut number = 1;
     loop {
         let folder = parent.join(format!("{name}-{number}"));
         match fs::create_dir(&folder) {
             Err(error) if error.kind() == std::io::ErrorKind::AlreadyExists => number += 1,
-            result => return result.writing(&folder).map(|()| folder),
+            result => {
+                return result
+                    .writing(&folder)
+                    .and_then(|()| sync(parent))
+                    .map(|()| folder);
+            }
         }
     }
 }

@@ -14,10 +14,12 @@ const FORMAT: u32 = 1;
 
 /// What a sweep's folder says of itself.
 #[derive(Serialize, Deserialize)]
-struct Manifest {
+pub struct Manifest {
     format: u32,
     /// Every case ever asked for.
     cases: BTreeSet<Case>,
+    /// It stays until the user names another.
+    pub seed: Option<u64>,
 }
 
 /// The run of a case. When s = t, a case and its transpose share one.
@@ -37,67 +39,72 @@ pub fn shared(case: Case) -> Case {
 
 /// The cases that a sweep's folder has been asked for.
 pub fn cases_in(folder: &Path) -> Result<Vec<Case>> {
-    #[derive(Deserialize)]
-    struct Version {
-        format: u32,
-    }
-    let path = folder.join(MANIFEST);
-    if !folders::is_sweep(folder) {
-        refuse!(
-            "{} is not a sweep's folder: it has no {MANIFEST}",
-            folder.display()
-        );
-    }
-    let text = std::fs::read(&path).reading(&path)?;
-    let damaged = |cause| {
-        Error::Input(format!(
-            "{} is damaged ({cause}). It was left as it is",
-            path.display()
-        ))
-    };
-    let Version { format } = serde_json::from_slice(&text).map_err(damaged)?;
-    if format > FORMAT {
-        refuse!(
-            "{} has format {format}, from a newer version of evolve. It was left as it is",
-            path.display()
-        );
-    }
-    let manifest: Manifest = serde_json::from_slice(&text).map_err(damaged)?;
-    Ok(manifest.cases.into_iter().collect())
+    Ok(Manifest::read(folder)?.cases.into_iter().collect())
 }
 
-/// Makes or reopens a sweep's folder, and adds these cases to it.
-pub fn claim(folder: &Path, cases: &[Case]) -> Result<Lock> {
-    const UNFINISHED: &str = ".sweep.json.new";
-    if !folders::is_sweep(folder) {
-        files::require_empty(folder, &[Lock::FILE, UNFINISHED, RECORDS])?;
-    }
-    let lock = Lock::take(folder)?;
-    let earlier = if folders::is_sweep(folder) {
-        cases_in(folder)?
-    } else {
-        Vec::new()
-    };
-    if let Some((old, new)) = earlier.first().zip(cases.first())
-        && (old.s, old.t) != (new.s, new.t)
-    {
-        refuse!(
-            "{} is a sweep with --forbid {}x{}; name another folder",
-            folder.display(),
-            old.s,
-            old.t
-        );
-    }
-    let cases = earlier.iter().chain(cases).copied().collect();
-    let draft = folder.join(UNFINISHED);
-    std::fs::write(
-        &draft,
-        files::json(&Manifest {
+impl Manifest {
+    /// That of an earlier sweep, or an empty one for a folder that can take a new sweep.
+    pub fn of(folder: &Path) -> Result<Manifest> {
+        /// What an interrupted start leaves.
+        const LEFTOVERS: &[&str] = &[Lock::FILE, ".sweep.json.new", RECORDS];
+        if folders::is_sweep(folder) {
+            return Manifest::read(folder);
+        }
+        files::require_empty(folder, LEFTOVERS)?;
+        Ok(Manifest {
             format: FORMAT,
-            cases,
-        }),
-    )
-    .writing(&draft)?;
-    std::fs::rename(&draft, folder.join(MANIFEST)).writing(&draft)?;
-    Ok(lock)
+            cases: BTreeSet::new(),
+            seed: None,
+        })
+    }
+
+    /// Takes in more cases, and the seed that they are to have.
+    pub fn extend(&mut self, folder: &Path, cases: &[Case], seed: u64) -> Result<()> {
+        if let Some((old, new)) = self.cases.first().zip(cases.first())
+            && (old.s, old.t) != (new.s, new.t)
+        {
+            refuse!(
+                "{} is a sweep with --forbid {}x{}; name another folder",
+                folder.display(),
+                old.s,
+                old.t
+            );
+        }
+        self.cases.extend(cases);
+        self.seed = Some(seed);
+        Ok(())
+    }
+
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        files::replace(&folder.join(MANIFEST), files::json(self))
+    }
+
+    fn read(folder: &Path) -> Result<Manifest> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u32,
+        }
+        let path = folder.join(MANIFEST);
+        if !folders::is_sweep(folder) {
+            refuse!(
+                "{} is not a sweep's folder: it has no {MANIFEST}",
+                folder.display()
+            );
+        }
+        let text = std::fs::read(&path).reading(&path)?;
+        let damaged = |cause| {
+            Error::Input(format!(
+                "{} is damaged ({cause}). It was left as it is",
+                path.display()
+            ))
+        };
+        let Version { format } = serde_json::from_slice(&text).map_err(damaged)?;
+        if format > FORMAT {
+            refuse!(
+                "{} has format {format}, from a newer version of evolve. It was left as it is",
+                path.display()
+            );
+        }
+        serde_json::from_slice(&text).map_err(damaged)
+    }
 }

@@ -75,7 +75,7 @@ pub struct SweepState {
 }
 
 /// What the runs of a sweep's folder have spent, leaving out those of `except`.
-pub(super) fn spent_in(folder: &Path, except: &BTreeMap<Case, bool>) -> Result<Spending> {
+pub fn spent_in(folder: &Path, except: &BTreeMap<Case, bool>) -> Result<Spending> {
     let excepted: BTreeSet<_> = except
         .keys()
         .map(|&case| cell_folder(folder, case))

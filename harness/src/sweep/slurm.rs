@@ -1,15 +1,14 @@
 //! A sweep as a Slurm array job.
 //!
 //! The cells are dealt out among the tasks, so no store has two writers. Tasks meet only in the
-//! records folder. Everything here uses `sbatch`, `squeue` and `scancel`, never `sacct`.
+//! records folder.
 
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Stdio;
 
 use evolve_runner::Case;
 use serde::{Deserialize, Serialize};
-use tokio::process::Command;
 
 use super::plan::Plan;
 use super::queue::CellQueue;
@@ -20,7 +19,6 @@ use crate::support::files::{self, quoted};
 const FOLDER: &str = "slurm";
 const TASKS: &str = "slurm/tasks.json";
 const SCRIPT: &str = "slurm/job.sh";
-const JOB_ID: &str = "slurm/job-id";
 
 /// How to submit.
 pub struct Submission {
@@ -53,21 +51,45 @@ struct Share {
     budget_usd: f64,
 }
 
-/// Writes the tasks' orders and the batch script, and returns the script.
-pub fn prepare(folder: &Path, plan: &Plan, submission: &Submission) -> Result<String> {
-    let folder = std::path::absolute(folder).reading(folder)?;
-    let shares = deal(&folder, plan, submission.tasks)?;
-    let script = script(&folder, plan, submission, shares.len())?;
-    (0..shares.len()).for_each(|index| drop(fs::remove_file(status_file(&folder, index))));
-    files::replace(
-        &folder.join(TASKS),
-        files::json(&TaskFile {
-            plan: plan.clone(),
-            shares,
-        }),
-    )?;
-    files::replace(&folder.join(SCRIPT), &script)?;
-    Ok(script)
+/// All that a submission needs. Making one changes nothing on disk.
+pub struct Batch {
+    pub script: String,
+    options: Vec<String>,
+    tasks: TaskFile,
+}
+
+impl Batch {
+    pub fn new(folder: &Path, plan: &Plan, submission: &Submission) -> Result<Batch> {
+        let folder = std::path::absolute(folder).reading(folder)?;
+        let shares = deal(&folder, plan, submission.tasks)?;
+        let options = options(&folder, plan, submission, shares.len());
+        Ok(Batch {
+            script: script(&folder, &options, submission.unconfined)?,
+            options,
+            tasks: TaskFile {
+                plan: plan.clone(),
+                shares,
+            },
+        })
+    }
+
+    /// Writes the script and the tasks' orders, and returns the arguments for `sbatch`.
+    pub fn write(&self, folder: &Path) -> Result<Vec<OsString>> {
+        (0..self.tasks.shares.len())
+            .for_each(|index| drop(fs::remove_file(status_file(folder, index))));
+        files::replace(&folder.join(TASKS), files::json(&self.tasks))?;
+        let script = std::path::absolute(folder.join(SCRIPT)).reading(folder)?;
+        files::replace(&script, &self.script)?;
+        // SBATCH_* variables override the script's lines, but not the command line.
+        let words = self
+            .options
+            .iter()
+            .flat_map(|option| match option.split_once('=') {
+                Some((name, _)) if !name.contains(' ') => vec![option.clone()],
+                _ => shlex::split(option).unwrap_or_default(),
+            });
+        Ok(words.map(OsString::from).chain([script.into()]).collect())
+    }
 }
 
 /// Deals out the cells, and what is left of the budget.
@@ -86,10 +108,10 @@ fn deal(folder: &Path, plan: &Plan, tasks: usize) -> Result<Vec<Share>> {
     (0..tasks).map(share).collect()
 }
 
-fn script(folder: &Path, plan: &Plan, submission: &Submission, tasks: usize) -> Result<String> {
+fn options(folder: &Path, plan: &Plan, submission: &Submission, tasks: usize) -> Vec<String> {
     /// For starting, compiling the DSL and stopping.
     const SPARE_MINUTES: u64 = 10;
-    let program = std::env::current_exe().reading(Path::new("evolve"))?;
+
     let minutes = plan.settings.time.unwrap_or_default().as_secs() / 60 + SPARE_MINUTES;
     let mut options = vec![
         "--job-name=evolve".to_owned(),
@@ -97,6 +119,8 @@ fn script(folder: &Path, plan: &Plan, submission: &Submission, tasks: usize) -> 
         format!("--time={minutes}"),
         format!("--chdir={}", folder.join(FOLDER).display()),
         "--output=%A_%a.log".to_owned(),
+        // The tasks need the user's toolchain and keys.
+        "--export=ALL".to_owned(),
     ];
     options.extend(
         submission
@@ -104,6 +128,11 @@ fn script(folder: &Path, plan: &Plan, submission: &Submission, tasks: usize) -> 
             .map(|jobs| format!("--cpus-per-task={jobs}")),
     );
     options.extend(submission.options.iter().cloned());
+    options
+}
+
+fn script(folder: &Path, options: &[String], unconfined: bool) -> Result<String> {
+    let program = std::env::current_exe().reading(Path::new("evolve"))?;
 
     let mut script = "#!/bin/sh\n".to_owned();
     for option in options {
@@ -121,11 +150,7 @@ fn script(folder: &Path, plan: &Plan, submission: &Submission, tasks: usize) -> 
             _ => format!("#SBATCH {option}\n"),
         };
     }
-    let flags = if submission.unconfined {
-        " --unconfined"
-    } else {
-        ""
-    };
+    let flags = if unconfined { " --unconfined" } else { "" };
     Ok(format!(
         "{script}exec {} sweep-task {} \"$SLURM_ARRAY_TASK_ID\" --jobs \"${{SLURM_CPUS_PER_TASK:-1}}\"{flags}\n",
         quoted(program),
@@ -167,64 +192,4 @@ pub fn task_ends(folder: &Path) -> Result<Vec<Option<TaskEnd>>> {
 
 fn status_file(folder: &Path, index: usize) -> PathBuf {
     folder.join(format!("{FOLDER}/task-{index}.json"))
-}
-
-pub struct Job {
-    pub id: String,
-}
-
-impl Job {
-    pub async fn submit(folder: &Path) -> Result<Job> {
-        let script = std::path::absolute(folder.join(SCRIPT)).reading(folder)?;
-        let printed = call(Command::new("sbatch").arg("--parsable").arg(script)).await?;
-        let id = printed
-            .lines()
-            .last()
-            .and_then(|line| line.split(';').next())
-            .unwrap_or_default()
-            .trim();
-        files::replace(&folder.join(JOB_ID), id)?;
-        Ok(Job { id: id.to_owned() })
-    }
-
-    /// The folder's last job, if any of its tasks is still in the queue.
-    pub async fn still_going(folder: &Path) -> Result<Option<Job>> {
-        let id = fs::read_to_string(folder.join(JOB_ID)).unwrap_or_default();
-        let job = Job {
-            id: id.trim().to_owned(),
-        };
-        Ok((!job.id.is_empty() && job.tasks_left().await? > 0).then_some(job))
-    }
-
-    pub async fn tasks_left(&self) -> Result<usize> {
-        // Asking for a job by its number is an error once Slurm has forgotten it.
-        let queue =
-            call(Command::new("squeue").args(["--me", "--noheader", "--array", "--format=%F"]))
-                .await?;
-        Ok(queue.lines().filter(|line| line.trim() == self.id).count())
-    }
-
-    pub async fn cancel(&self) -> Result<()> {
-        call(Command::new("scancel").arg("--").arg(&self.id))
-            .await
-            .map(drop)
-    }
-}
-
-async fn call(command: &mut Command) -> Result<String> {
-    let name = command.as_std().get_program().display().to_string();
-    // In a group of its own, so that Ctrl-C cannot kill it between submitting and telling us.
-    let output = command.stdin(Stdio::null()).process_group(0).output().await;
-    let output = output.map_err(|cause| {
-        Error::Environment(format!(
-            "cannot run {name} ({cause}); is this a Slurm login node?"
-        ))
-    })?;
-    match output.status.success() {
-        true => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
-        false => Err(Error::Environment(format!(
-            "{name} failed: {}",
-            String::from_utf8_lossy(&output.stderr).trim()
-        ))),
-    }
 }

@@ -15,6 +15,6 @@ pub(crate) enum Role {
         millis: u64,
         shared_std: Option<PathBuf>,
     },
-    /// Becomes an exported generator.
-    Execute,
+    /// Becomes an exported generator, whose libraries may be in these folders.
+    Execute { readable: Vec<PathBuf> },
 }

@@ -71,7 +71,7 @@ pub(super) fn confine(role: &Role) -> Result<(), Box<dyn Error>> {
     let (rules, listed, others) = match role {
         Role::Compile { .. } => (always(DENIED_TO_COMPILER), deny, allow),
         Role::Probe | Role::Load { .. } => (candidate_rules(&[])?, allow, deny),
-        Role::Execute => (candidate_rules(STARTING)?, allow, deny),
+        Role::Execute { .. } => (candidate_rules(STARTING)?, allow, deny),
     };
     let filter = SeccompFilter::new(rules, others, listed, std::env::consts::ARCH.try_into()?)?;
     Ok(seccompiler::apply_filter(&BpfProgram::try_from(filter)?)?)

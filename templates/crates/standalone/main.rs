@@ -1,5 +1,15 @@
 //! Runs the generator, prints its matrix on stdout, and reports the check on stderr.
 
+// Whatever the block prints goes to stderr, so that stdout is just the matrix.
+#[allow(unused_macros)]
+macro_rules! print {
+    ($($words:tt)*) => { eprint!($($words)*) };
+}
+#[allow(unused_macros)]
+macro_rules! println {
+    ($($words:tt)*) => { eprintln!($($words)*) };
+}
+
 mod block;
 mod check;
 mod frame;

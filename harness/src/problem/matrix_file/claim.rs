@@ -1,89 +1,332 @@
-//! What a title says of the matrix below it, like `Z(11,22,3,3) >= 121`.
+//! Finding what a text says of matrices, like `Z(11,22,3,3) >= 121`, wherever in it that stands.
 
-use evolve_runner::Matrix;
+use std::path::Path;
 
-use super::reading::{ParseError, numbers};
+use super::document::{Claim, Place, Statement, numbers};
 
-#[derive(Clone, Copy, PartialEq)]
-pub struct Claim {
-    /// m, n, s and t, though some people put s and t first.
-    pub parameters: [usize; 4],
-    /// The lower bound, if it states one.
-    pub ones: Option<usize>,
+/// Every claim on a line.
+pub fn in_line((number, text): (usize, &str)) -> Vec<Statement> {
+    let counts = stated_ones(text).map(|ones| Claim {
+        ones: Some(ones),
+        ..Claim::default()
+    });
+    let statement = |claim| Statement {
+        place: Place::Line(number),
+        claim,
+    };
+    in_text(text)
+        .into_iter()
+        .chain(counts)
+        .map(statement)
+        .collect()
 }
 
-impl Claim {
-    /// From `Z(m,n,s,t)`, `z(m,n;s,t)`, `z(n;s)` or `Z_{s,t}(m,n)`, where equal numbers may be one.
-    pub fn in_line(text: &str) -> Option<Claim> {
-        let mut names = text.match_indices(['Z', 'z']);
-        let call =
-            names.find_map(|(at, _)| text.get(at + 1..).filter(|s| s.starts_with(['(', '_'])))?;
-        let (subscript, rest) = call.split_once('(')?;
-        let (arguments, rest) = rest.split_once(')')?;
-        let (size, forbid) = arguments.split_once(';').unwrap_or((arguments, subscript));
-        let parameters = match (&numbers(size)[..], &numbers(forbid)[..]) {
-            // A group, as in `Z_3 (order 3)`.
-            _ if subscript.contains(|c: char| c.is_alphabetic() || c == ' ') => return None,
-            (&[m, n, s, t], []) => [m, n, s, t],
-            (size, forbid) => [pair(size)?, pair(forbid)?].concat().try_into().ok()?,
-        };
-        Some(Claim {
-            parameters,
-            ones: lower_bound(rest),
-        })
-    }
+/// Every bound and forbidden graph that a text names.
+pub fn in_text(text: &str) -> Vec<Claim> {
+    let bounds = text
+        .match_indices(['Z', 'z'])
+        .filter_map(|(at, _)| bound_at(text, at));
+    let graphs = text
+        .match_indices('K')
+        .filter_map(|(at, _)| forbidden_graph(text, at));
+    bounds
+        .chain(graphs.map(|forbid| Claim {
+            forbid: Some(forbid),
+            ..Claim::default()
+        }))
+        .collect()
+}
 
-    /// Fails if the matrix has too few ones to bear out the claim on this line.
-    pub fn check(&self, line: usize, matrix: &Matrix) -> Result<(), ParseError> {
-        match self.ones.filter(|&claimed| claimed > matrix.ones()) {
-            Some(claimed) => Err(format!(
-                "line {line} claims {claimed} ones, but its matrix has {}",
-                matrix.ones()
-            )),
-            None => Ok(()),
-        }
+/// Whether a line starts another matrix by naming its case.
+pub fn is_title(text: &str) -> bool {
+    in_text(text).iter().any(|claim| claim.size.is_some())
+}
+
+/// From a name like `Z20_20_5_5_280.txt`, `z_10_19_44_v126.mat` or `11x22-121.txt`.
+pub fn in_file_name(path: &Path) -> Vec<Statement> {
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    let mut claims = in_text(&name);
+    let words = Vec::from_iter(name.split(['_', '-', ' ', ',', '.']));
+    let starts = (0..words.len()).filter_map(|at| {
+        let after_z = words[at].strip_prefix(['Z', 'z']);
+        let (first, rest) = (after_z.unwrap_or(words[at]), &words[at + 1..]);
+        let all = [first]
+            .into_iter()
+            .filter(|word| !word.is_empty())
+            .chain(rest.iter().copied());
+        let sides = all
+            .flat_map(|word| word.split(['x', '×']))
+            .map(|word| word.trim_start_matches(['v', 'k', 'K', 'm', 'n', 's', 't']));
+        let values = Vec::from_iter(sides.map_while(|word| word.parse().ok()));
+        let claim = from_numbers(&values)?;
+        // Without the Z, other numbers such as a date may follow a size.
+        let is_plausible = first.contains(['x', '×'])
+            && values.len() > 2
+            && claim.at_least <= Some(values[0].saturating_mul(values[1]));
+        (after_z.is_some() || is_plausible).then_some(claim)
+    });
+    if !claims.iter().any(|claim| claim.size.is_some()) {
+        claims.extend(starts.take(1));
     }
+    claims
+        .into_iter()
+        .map(|claim| Statement {
+            place: Place::FileName,
+            claim,
+        })
+        .collect()
+}
+
+/// From m and n, and after them perhaps s and t, the ones, or both.
+pub fn from_numbers(values: &[usize]) -> Option<Claim> {
+    let (&[m, n], rest) = values.split_first_chunk()?;
+    let is_side = |side: usize| (2..=6).contains(&side);
+    let (forbid, at_least) = match *rest {
+        [] => (None, None),
+        [ones] => (None, Some(ones)),
+        [s, t, ref more @ ..] if is_side(s) && is_side(t) => (Some((s, t)), more.first().copied()),
+        [st, ones, ..] if is_side(st / 10) && is_side(st % 10) => {
+            (Some((st / 10, st % 10)), Some(ones))
+        }
+        [both, ones] if is_side(both) => (Some((both, both)), Some(ones)),
+        [ones, ..] => (None, Some(ones)),
+    };
+    Some(Claim {
+        size: Some((m, n)),
+        forbid,
+        at_least,
+        ..Claim::default()
+    })
+}
+
+/// `Z(m,n,s,t)`, `z(m,n;s,t)`, `z(n;s)`, `Z_{s,t}(m,n)` or `Z(m,n)`, where equal numbers may be one.
+fn bound_at(text: &str, at: usize) -> Option<Claim> {
+    /// No call is longer, and looking no further keeps a long line quick.
+    const LONGEST: usize = 200;
+    let (before, call) = (
+        &text[..at],
+        &text[at + 1..text.floor_char_boundary(at + LONGEST)],
+    );
+    let (subscript, rest) = call.split_once(['(', '['])?;
+    let (arguments, after) = rest.split_once([')', ']'])?;
+    let subscript = subscript.replace("\\left", "");
+    // A word that ends in z, or a group, as in `Z_3 (order 3)`.
+    let is_subscript = subscript.trim_matches([' ', '}']).is_empty()
+        || (subscript.starts_with('_')
+            && !subscript.contains(|c: char| c.is_alphabetic())
+            && !subscript.ends_with(' '));
+    if !is_subscript || before.ends_with(char::is_alphabetic) {
+        return None;
+    }
+    let (size, forbid) = arguments.split_once(';').unwrap_or((arguments, &subscript));
+    let pair = |numbers: &[usize]| match *numbers {
+        [both] => Some((both, both)),
+        [first, second] => Some((first, second)),
+        _ => None,
+    };
+    let mut claim = match (&numbers(size)[..], &numbers(forbid)[..]) {
+        (&[m, n, s, t], []) => Claim {
+            size: Some((m, n)),
+            forbid: Some((s, t)),
+            may_be_swapped: text[at..].starts_with('z') || s.max(t) > 6,
+            ..Claim::default()
+        },
+        (&[m, n, s], []) => Claim {
+            size: Some((m, n)),
+            forbid: Some((s, s)),
+            ..Claim::default()
+        },
+        (&[m, n], []) => Claim {
+            size: Some((m, n)),
+            ..Claim::default()
+        },
+        (size, forbid) => Claim {
+            size: Some(pair(size)?),
+            forbid: Some(pair(forbid)?),
+            ..Claim::default()
+        },
+    };
+    read_relations(
+        &mut claim,
+        &before[before.ceil_char_boundary(at.saturating_sub(40))..],
+        after,
+    );
+    Some(claim)
+}
+
+/// The spellings of a relation, longest first, with what they add to the least and the most.
+const RELATIONS: [(&[&str], Option<isize>, Option<isize>); 5] = [
+    (
+        &[
+            ">=",
+            "=>",
+            "≥",
+            "⩾",
+            "≧",
+            "\\geqslant",
+            "\\geq",
+            "\\ge",
+            "&gt;=",
+            "&ge;",
+            "is at least",
+            "at least",
+        ],
+        Some(0),
+        None,
+    ),
+    (
+        &[
+            "<=",
+            "=<",
+            "≤",
+            "⩽",
+            "≦",
+            "\\leqslant",
+            "\\leq",
+            "\\le",
+            "&lt;=",
+            "&le;",
+            "is at most",
+            "at most",
+        ],
+        None,
+        Some(0),
+    ),
+    (&["==", "=", "is exactly", "equals", "is"], Some(0), Some(0)),
+    (&[">", "\\gt", "&gt;"], Some(1), None),
+    (&["<", "\\lt", "&lt;"], None, Some(-1)),
+];
+
+/// Reads `121 <= Z`, `Z >= 121`, and `Z: 121`.
+fn read_relations(claim: &mut Claim, before: &str, after: &str) {
+    let is_filler = |c: char| c.is_whitespace() || "$*`\"{}&~,;".contains(c);
+    let styles = [
+        "\\,",
+        "\\;",
+        "\\!",
+        "\\ ",
+        "\\mathbf",
+        "\\textbf",
+        "\\boldsymbol",
+        "\\bf",
+        "\\bm",
+        "\\boxed",
+        "\\underline",
+        "\\num",
+        "<b>",
+        "__",
+    ];
+    let after = styles
+        .iter()
+        .fold(after.to_owned(), |text, style| text.replace(style, " "));
+    let (before, after) = (
+        before.trim_end_matches(is_filler),
+        after
+            .trim_start_matches(|c| is_filler(c) && c != '&')
+            .trim_start_matches("& "),
+    );
+    let mut relate = |value: usize, least: Option<isize>, most: Option<isize>| {
+        claim.at_least = claim
+            .at_least
+            .max(least.map(|by| value.saturating_add_signed(by)));
+        claim.at_most = claim
+            .at_most
+            .into_iter()
+            .chain(most.map(|by| value.saturating_add_signed(by)))
+            .min();
+    };
+    let signs = || {
+        RELATIONS
+            .iter()
+            .flat_map(|&(signs, least, most)| signs.iter().map(move |sign| (sign, least, most)))
+    };
+    let following = signs().find_map(|(sign, least, most)| {
+        let rest = after
+            .strip_prefix(sign)
+            .or_else(|| after.strip_prefix('&')?.strip_prefix(sign))?;
+        Some((
+            leading_number(rest.trim_start_matches(is_filler))?,
+            least,
+            most,
+        ))
+    });
+    let bare = || Some((leading_number(after.strip_prefix(':')?)?, Some(0), None));
+    if let Some((value, least, most)) = following.or_else(bare) {
+        relate(value, least, most);
+    }
+    let preceding = signs().find_map(|(sign, least, most)| {
+        let rest = before.strip_suffix(sign)?.trim_end_matches(is_filler);
+        let digits = &rest[rest.trim_end_matches(|c: char| c.is_ascii_digit()).len()..];
+        Some((
+            leading_number(digits)?,
+            most.map(|by| -by),
+            least.map(|by| -by),
+        ))
+    });
+    if let Some((value, least, most)) = preceding {
+        relate(value, least, most);
+    }
+}
+
+/// From `ones: 121`, `edges = 121` or `121 ones`, unless the line speaks of parts of the matrix.
+fn stated_ones(text: &str) -> Option<usize> {
+    let text = text.to_ascii_lowercase();
+    if !["ones", "edge"].iter().any(|word| text.contains(word))
+        || [
+            " each", " per ", "every", "degree", " than", " most", " least", "row ", "column ",
+        ]
+        .iter()
+        .any(|word| text.contains(word))
+    {
+        return None;
+    }
+    let words = Vec::from_iter(
+        text.split(|c: char| c.is_whitespace() || "=:,;\"()#".contains(c))
+            .filter(|word| !word.is_empty()),
+    );
+    let is_noun =
+        |word: &str| ["ones", "edges", "edge_count"].contains(&word.trim_end_matches('.'));
+    let labelled = |pair: &[&str]| {
+        is_noun(pair[0])
+            .then(|| pair[1].trim_end_matches('.').parse().ok())
+            .flatten()
+    };
+    let counted = |pair: &[&str]| is_noun(pair[1]).then(|| pair[0].parse().ok()).flatten();
+    // After `edges:` a list may begin.
+    let is_list = |at: usize| {
+        words
+            .get(at + 2)
+            .is_some_and(|word| word.starts_with(|c: char| c.is_ascii_digit()))
+    };
+    let mut pairs = words.windows(2).enumerate();
+    pairs
+        .find_map(|(at, pair)| labelled(pair).filter(|_| !is_list(at)))
+        .or_else(|| words.windows(2).find_map(counted))
 }
 
 /// The s and t of `K_{s,t}-free`, `no K(s,t)` and the like. A bare name could be the host graph's.
-pub fn forbidden_graph(text: &str) -> Option<(usize, usize)> {
-    text.match_indices('K').find_map(|(at, _)| {
-        let name = text[at + 1..].trim_start_matches(['_', '{', '(']);
-        let (s, rest) = name.split_at_checked(1)?;
-        let rest = rest.strip_prefix(',')?;
-        let after = rest.trim_start_matches(|c: char| c.is_ascii_digit() || " })$-".contains(c));
-        let before = text[..at].trim_end_matches([' ', '$']);
-        let is_forbidden = after.starts_with("free")
-            || ["no", "No", "without", "avoiding"]
-                .iter()
-                .any(|word| before.ends_with(word));
-        Some((s.parse().ok()?, leading_number(rest)?)).filter(|_| is_forbidden)
-    })
+fn forbidden_graph(text: &str, at: usize) -> Option<(usize, usize)> {
+    let name = text[at + 1..].trim_start_matches(['_', '{', '(']);
+    let (s, rest) = name.split_at_checked(1)?;
+    let rest = rest.strip_prefix(',')?;
+    let after = rest.trim_start_matches(|c: char| c.is_ascii_digit() || " })$-".contains(c));
+    let before = text[..at].trim_end_matches([' ', '$']);
+    let is_forbidden = after.starts_with("free")
+        || ["no", "No", "without", "avoiding"]
+            .iter()
+            .any(|word| before.ends_with(word));
+    Some((s.parse().ok()?, leading_number(rest)?)).filter(|_| is_forbidden)
 }
 
-fn pair(numbers: &[usize]) -> Option<[usize; 2]> {
-    match *numbers {
-        [both] => Some([both; 2]),
-        [first, second] => Some([first, second]),
-        _ => None,
-    }
-}
-
-fn lower_bound(relation: &str) -> Option<usize> {
-    let signs = [
-        (">=", 0),
-        ("≥", 0),
-        ("\\geq", 0),
-        ("\\ge", 0),
-        ("=", 0),
-        (">", 1),
-    ];
-    signs.into_iter().find_map(|(sign, more)| {
-        leading_number(relation.trim_start().strip_prefix(sign)?)?.checked_add(more)
-    })
-}
-
+/// A number too large to hold is as large as can be, and thousands may be grouped, as in `1,114`.
 fn leading_number(text: &str) -> Option<usize> {
-    let mut runs = text.trim_start().split(|c: char| !c.is_ascii_digit());
-    runs.next()?.parse().ok()
+    let text = text.trim_start();
+    let digits =
+        |text: &str| text.len() - text.trim_start_matches(|c: char| c.is_ascii_digit()).len();
+    let (number, rest) = text.split_at(digits(text));
+    let thousands = rest
+        .strip_prefix([',', '_', '\'', '\u{202f}'])
+        .filter(|rest| number.len() == 1 && digits(rest) == 3);
+    let number = [number, thousands.map_or("", |rest| &rest[..3])].concat();
+    (!number.is_empty()).then(|| number.parse().unwrap_or(usize::MAX))
 }

@@ -1,7 +1,7 @@
 //! What one line of text is, taken alone.
 
+use super::document::{ParseError, numbers};
 use super::line::{Kind, Line};
-use super::reading::{ParseError, numbers};
 
 /// The value of one field, however a spreadsheet or a program spelt it.
 pub fn cell(field: &str) -> Option<bool> {

@@ -1,14 +1,34 @@
-//! JSON objects that hold a matrix under one of the keys in common use.
+//! JSON objects that hold matrices, under the keys in common use or under names of their own.
 
 use evolve_runner::Matrix;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::fields;
-use super::reading::{ParseError, Reading, tabulate};
-use super::supports::from_supports;
+use super::document::{
+    Claim, Document, Found, ParseError, Place, Statement, from_supports, numbers, tabulate,
+};
+use super::{claim, fields};
 
-type Form = fn(&Value, &Value) -> Result<Matrix, ParseError>;
+type Form = fn(&Value, &Value) -> Result<Found, ParseError>;
+
+/// Fields whose number is the matrix's ones, and those whose number is a lower bound.
+const COUNTS: &[&str] = &[
+    "ones",
+    "edges",
+    "edge_count",
+    "num_edges",
+    "num_ones",
+    "weight",
+];
+const BOUNDS: &[&str] = &[
+    "lower_bound",
+    "bound",
+    "claim",
+    "claimed",
+    "value",
+    "z",
+    "Z",
+];
 
 /// The first key present is read.
 const FORMS: &[(&str, Form)] = &[
@@ -19,11 +39,17 @@ const FORMS: &[(&str, Form)] = &[
     ("column_masks", from_column_masks),
     ("columns_bitmasks", from_column_masks),
     ("row_masks", |masks, object| {
-        Ok(from_masks(masks, size(object, "n")?)?.transposed())
+        Ok(from_masks(masks, size(object, "n")?)?.transposed().into())
     }),
     ("blocks", from_blocks),
     ("column_supports", from_blocks),
     ("column_supports_1_based", from_blocks),
+    ("row_supports", |rows, object| {
+        Ok(from_lists(rows, whole(&object["n"]), false)?
+            .transposed()
+            .into())
+    }),
+    ("edges", from_edges),
 ];
 
 pub fn holds_objects(text: &str) -> bool {
@@ -32,52 +58,167 @@ pub fn holds_objects(text: &str) -> bool {
         .is_some_and(|inside| inside.trim_start().starts_with(['"', '}']))
 }
 
-pub fn parse(text: &str) -> Result<Vec<Reading>, ParseError> {
-    let mut readings = Vec::new();
-    for value in serde_json::Deserializer::from_str(text).into_iter() {
-        let objects = match value.map_err(|cause| format!("not valid JSON: {cause}"))? {
-            Value::Array(objects) => objects,
-            object => vec![object],
+pub fn parse(text: &str) -> Document {
+    let (mut document, mut rest, mut line) = (Document::default(), text, 1);
+    let mut length = 0;
+    loop {
+        let next = rest[length..].trim_start();
+        line += rest[..rest.len() - next.len()].matches('\n').count();
+        rest = next;
+        let mut values = serde_json::Deserializer::from_str(rest).into_iter();
+        let before = document.entries.len();
+        let (end, problem) = match values.next() {
+            None => return document,
+            Some(Ok(value)) => {
+                read_value(&value, "", line, &mut document);
+                let keys = Vec::from_iter(FORMS.iter().map(|(key, _)| *key)).join(", ");
+                (
+                    values.byte_offset(),
+                    format!(
+                        "found no matrix: expected rows of 0 and 1, or a list under one of {keys}"
+                    ),
+                )
+            }
+            // In JSON Lines, the next line starts afresh.
+            Some(Err(cause)) => (
+                rest.find("\n{").unwrap_or(rest.len()),
+                format!("the value here is not valid JSON: {cause} of it"),
+            ),
         };
-        for object in &objects {
-            // The output of `evolve run --json` has its matrix under `best`, and s and t under `case`.
-            let matrix = read_object(object.get("best").unwrap_or(object))?;
-            let case = object
-                .get("case")
-                .filter(|case| case.is_object())
-                .unwrap_or(object);
-            let forbid = whole(&case["s"]).zip(whole(&case["t"]));
-            readings.push(Reading {
-                forbid,
-                ..matrix.into()
-            });
+        if document.entries.len() == before {
+            document.add(line..=line, Err(format!("line {line}: {problem}")));
         }
+        length = end;
     }
-    Ok(readings)
 }
 
-fn read_object(object: &Value) -> Result<Matrix, ParseError> {
-    let Some((key, form)) = FORMS.iter().find(|(key, _)| object[key].is_array()) else {
-        let keys: Vec<&str> = FORMS.iter().map(|(key, _)| *key).collect();
-        return Err(format!(
-            "found no matrix: expected a list under one of {}",
-            keys.join(", ")
-        ));
+/// Adds the matrices in a value, and what its objects say of those inside them.
+fn read_value(value: &Value, key: &str, line: usize, document: &mut Document) {
+    let located = |key: &str, found: Result<Found, ParseError>| {
+        found.map_err(|cause| format!("line {line}: `{key:.40}`: {cause}"))
     };
-    let matrix = form(&object[key], object).map_err(|cause| format!("`{key}`: {cause}"))?;
-    let ones = matrix.ones();
-    for (name, found) in [
-        ("m", matrix.m()),
-        ("n", matrix.n()),
-        ("ones", ones),
-        ("edges", ones),
-        ("edge_count", ones),
-    ] {
-        if let Some(stated) = whole(&object[name]).filter(|&stated| stated != found) {
-            return Err(format!("`{name}` is {stated}, but `{key}` gives {found}"));
+    let fields = match value {
+        _ if is_rows(value) => {
+            return document.add(line..=line, located(key, from_rows(value, value)));
         }
+        Value::Array(values) => {
+            return values
+                .iter()
+                .for_each(|value| read_value(value, key, line, document));
+        }
+        Value::Object(fields) => fields,
+        _ => return,
+    };
+    let first = document.entries.len();
+    let is_list = |value: &Value| {
+        value
+            .as_array()
+            .is_some_and(|list| !list.iter().any(Value::is_object))
+    };
+    let form = FORMS.iter().find(|(key, _)| is_list(&value[key]));
+    if let Some((key, form)) = form {
+        document.add(line..=line, located(key, form(&value[key], value)));
     }
-    Ok(matrix)
+    // Beside its matrix, an object's other lists are other views of it.
+    let inner = fields
+        .iter()
+        .filter(|(_, inner)| form.is_none() || !is_list(inner));
+    let (holders, remarks): (Vec<_>, Vec<_>) = inner.partition(|(_, inner)| holds_matrix(inner));
+    holders
+        .iter()
+        .for_each(|(key, inner)| read_value(inner, key, line, document));
+
+    let entries = first..document.entries.len();
+    let mut claims = stated_in(value);
+    for (key, remark) in remarks {
+        // `evolve run --json` has s and t under `case`.
+        claims.extend(
+            stated_in(remark)
+                .into_iter()
+                .filter(|_| ["case", "parameters", "params", "claim"].contains(&&**key)),
+        );
+    }
+    for (key, remark) in fields.iter().filter(|(_, inner)| !holds_matrix(inner)) {
+        claims.extend(
+            claim::in_text(&as_text(remark))
+                .into_iter()
+                .map(|claim| (key.clone(), claim)),
+        );
+    }
+    claims.extend(fields.keys().flat_map(|key| {
+        claim::in_text(key)
+            .into_iter()
+            .map(|claim| (key.clone(), claim))
+    }));
+    let statement = |(key, claim)| Statement {
+        place: Place::Field(line, key, entries.clone()),
+        claim,
+    };
+    document
+        .statements
+        .extend(claims.into_iter().map(statement));
+}
+
+/// Whether a list under a key that we do not know is a matrix, even a damaged one.
+fn is_rows(value: &Value) -> bool {
+    let is_row = |row: &&Value| {
+        from_rows(&Value::Array(vec![(*row).clone()]), row).is_ok_and(|found| found.matrix.n() > 1)
+    };
+    value
+        .as_array()
+        .is_some_and(|rows| rows.len() > 1 && 2 * rows.iter().filter(is_row).count() > rows.len())
+}
+
+fn holds_matrix(value: &Value) -> bool {
+    match value {
+        Value::Object(fields) => {
+            FORMS.iter().any(|(key, _)| value[key].is_array()) || fields.values().any(holds_matrix)
+        }
+        Value::Array(values) => is_rows(value) || values.iter().any(holds_matrix),
+        _ => false,
+    }
+}
+
+/// What an object's numbers say, each with its key.
+fn stated_in(object: &Value) -> Vec<(String, Claim)> {
+    let pair = |first: &str, second: &str| whole(&object[first]).zip(whole(&object[second]));
+    let listed = || match numbers(&object["forbid"].to_string())[..] {
+        [s, t] => Some((s, t)),
+        _ => None,
+    };
+    let (nothing, size, forbid) = (
+        Claim::default(),
+        pair("m", "n"),
+        pair("s", "t").or_else(listed),
+    );
+    let mut claims = vec![(
+        if size.is_some() { "m" } else { "s" },
+        Claim {
+            size,
+            forbid,
+            ..nothing
+        },
+    )];
+    claims.extend(COUNTS.iter().map(|key| {
+        (
+            *key,
+            Claim {
+                ones: whole(&object[key]),
+                ..nothing
+            },
+        )
+    }));
+    claims.extend(BOUNDS.iter().map(|key| {
+        (
+            *key,
+            Claim {
+                at_least: whole(&object[key]),
+                ..nothing
+            },
+        )
+    }));
+    let stated = claims.into_iter().filter(|(_, claim)| *claim != nothing);
+    stated.map(|(key, claim)| (key.to_owned(), claim)).collect()
 }
 
 /// A whole number, even if it is written as `11.0` or `"11"`.
@@ -92,7 +233,7 @@ fn size(object: &Value, key: &str) -> Result<usize, ParseError> {
     whole(&object[key]).ok_or_else(|| format!("it needs the size `{key}` beside it"))
 }
 
-fn from_rows(list: &Value, _: &Value) -> Result<Matrix, ParseError> {
+fn from_rows(list: &Value, _: &Value) -> Result<Found, ParseError> {
     let cell = |value: &Value| {
         value.as_str().map_or_else(
             || fields::cell(&value.to_string()),
@@ -123,11 +264,11 @@ fn from_rows(list: &Value, _: &Value) -> Result<Matrix, ParseError> {
             cells[odd].len()
         ));
     }
-    tabulate(cells.len(), n, |i, j| cells[i][j])
+    tabulate(cells.len(), n, |i, j| cells[i][j]).map(Into::into)
 }
 
-fn from_column_masks(masks: &Value, object: &Value) -> Result<Matrix, ParseError> {
-    from_masks(masks, size(object, "m")?)
+fn from_column_masks(masks: &Value, object: &Value) -> Result<Found, ParseError> {
+    from_masks(masks, size(object, "m")?).map(Into::into)
 }
 
 /// Bit i of each mask is row i of a column.
@@ -137,11 +278,63 @@ fn from_masks(masks: &Value, m: usize) -> Result<Matrix, ParseError> {
     from_supports(&Vec::from_iter(masks.into_iter().map(support)), Some(m), 0)
 }
 
-/// Each block lists the rows of a column. They count from 1 only if one of them is `m`.
-fn from_blocks(blocks: &Value, object: &Value) -> Result<Matrix, ParseError> {
-    let blocks = Vec::<Vec<usize>>::deserialize(blocks).map_err(|cause| cause.to_string())?;
-    let m = size(object, "m")?;
-    let from_one = object.get("column_supports_1_based").is_some()
-        || blocks.iter().flatten().any(|&row| row == m);
-    from_supports(&blocks, Some(m), usize::from(from_one))
+/// Each block lists the rows of a column, unless `m` and `n` say otherwise.
+fn from_blocks(blocks: &Value, object: &Value) -> Result<Found, ParseError> {
+    let (m, n, count) = (
+        whole(&object["m"]),
+        whole(&object["n"]),
+        blocks.as_array().map(Vec::len),
+    );
+    let points = if m == count && n.is_some() {
+        n
+    } else {
+        m.or(whole(&object["v"]))
+    };
+    let matrix = from_lists(
+        blocks,
+        points,
+        object.get("column_supports_1_based").is_some(),
+    )?;
+    Ok(Found {
+        column_is: Some("block"),
+        ..matrix.into()
+    })
+}
+
+/// Points count from 1 if one of them is `points`, or if that is unknown and none is 0.
+fn from_lists(lists: &Value, points: Option<usize>, from_one: bool) -> Result<Matrix, ParseError> {
+    let lists = Vec::<Vec<usize>>::deserialize(lists).map_err(|cause| cause.to_string())?;
+    let has = |point| lists.iter().flatten().any(|&other| other == point);
+    from_supports(
+        &lists,
+        points,
+        usize::from(from_one || points.map_or(!has(0), has)),
+    )
+}
+
+/// The row and column of each one.
+fn from_edges(edges: &Value, object: &Value) -> Result<Found, ParseError> {
+    let edges = Vec::<[usize; 2]>::deserialize(edges).map_err(|cause| cause.to_string())?;
+    let (m, n) = (size(object, "m")?, size(object, "n")?);
+    let base = usize::from(edges.iter().any(|&[i, j]| i == m || j == n));
+    let matrix = tabulate(m, n, |i, j| edges.contains(&[i + base, j + base]))?;
+    match matrix.ones() == edges.len() {
+        true => Ok(matrix.into()),
+        false => Err(format!(
+            "an edge stands twice, or lies outside the {m}×{n} matrix"
+        )),
+    }
+}
+
+/// Every key and string within a value, without JSON's escapes, a line for each field.
+fn as_text(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().map(|item| as_text(item) + "\n").collect(),
+        Value::Object(fields) => fields
+            .iter()
+            .map(|(key, value)| format!("{key}: {}\n", as_text(value)))
+            .collect(),
+        other => other.to_string(),
+    }
 }

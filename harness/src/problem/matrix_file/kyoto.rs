@@ -5,8 +5,7 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use evolve_runner::Matrix;
 
-use super::claim::Claim;
-use super::reading::{ParseError, Reading, check_size, tabulate};
+use super::document::{Document, tabulate};
 
 pub fn pack(matrix: &Matrix) -> String {
     let digits = matrix.row_strings().concat();
@@ -40,45 +39,40 @@ pub fn unpack(line: &str) -> Option<Matrix> {
     .ok()
 }
 
-/// `None` if the text is not in this format.
-pub fn parse(text: &str) -> Result<Option<Vec<Reading>>, ParseError> {
-    let (mut readings, mut latest) = (Vec::new(), None);
-    // The lines of the lower bounds claimed that have no matrix yet.
-    let mut unproven = Vec::new();
+/// Whether a line looks like `m n base64`, even if it is damaged.
+fn is_packed(line: &str) -> bool {
+    let [m, n, packed] = Vec::from_iter(line.split_whitespace())[..] else {
+        return false;
+    };
+    let is_base64 = packed.len() > 2
+        && packed
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "+/=".contains(c));
+    [m, n].iter().all(|side| side.parse::<u8>().is_ok()) && is_base64
+}
+
+pub fn is_present(text: &str) -> bool {
+    text.lines().any(|line| {
+        unpack(line).is_some() && line.contains(|c: char| !c.is_ascii_digit() && !c.is_whitespace())
+    })
+}
+
+pub fn parse(text: &str) -> Document {
+    let mut document = Document::default();
     for (number, line) in (1..).zip(text.lines()) {
-        if let Some(new) = Claim::in_line(line) {
-            latest = Some((number, new));
-            unproven.extend(line.contains(">=").then_some(number));
-        }
-        let words: Vec<&str> = line.split_whitespace().collect();
-        let ([height, width, packed], Some((claimed_at, claim))) = (&words[..], latest) else {
-            continue;
+        let line = line.split(" #").next().unwrap_or_default();
+        let found = match unpack(line) {
+            Some(matrix) => Ok(matrix.into()),
+            None if is_packed(line) => Err(format!(
+                "line {number}: `{:.30}` is not that many bits in base64, within 64×64",
+                line.trim()
+            )),
+            None if line.trim().len() > 2 && line.chars().all(|c| "01 ,".contains(c)) => Err(
+                format!("line {number}: plain rows cannot stand among packed matrices"),
+            ),
+            None => continue,
         };
-        let [s, t, m, n] = claim.parameters;
-        if (height.parse(), width.parse()) != (Ok(m), Ok(n)) {
-            continue;
-        }
-        check_size(m, n).map_err(|cause| format!("line {number}: {cause}"))?;
-        let bytes = BASE64_STANDARD
-            .decode(packed)
-            .ok()
-            .filter(|bytes| bytes.len() == (m * n).div_ceil(8));
-        let bytes =
-            bytes.ok_or_else(|| format!("line {number}: this is not {m}×{n} bits in base64"))?;
-        let bit = |k: usize| bytes[k / 8] >> (k % 8) & 1 == 1;
-        let matrix = tabulate(m, n, |i, j| bit(i * n + j))?;
-        claim.check(claimed_at, &matrix)?;
-        readings.push(Reading {
-            forbid: Some((s, t)),
-            ..matrix.into()
-        });
-        unproven.pop_if(|last| *last == claimed_at);
+        document.add(number..=number, found);
     }
-    match unproven.first() {
-        _ if readings.is_empty() => Ok(None),
-        Some(number) => Err(format!(
-            "line {number}: no matrix of this size follows the claim"
-        )),
-        None => Ok(Some(readings)),
-    }
+    document
 }

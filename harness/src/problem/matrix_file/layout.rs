@@ -1,8 +1,8 @@
 //! Undoing a text's layout, so that each row of a matrix stands on a line of its own.
 
+use super::document::{ParseError, numbers};
 use super::line::{Kind, Line};
 use super::panels;
-use super::reading::{ParseError, numbers};
 
 pub fn lines(text: &str) -> Result<Vec<Line>, ParseError> {
     let is_latex = text.contains("\\\\") || text.contains("\\begin");
@@ -215,7 +215,13 @@ fn is_bit_string(text: &str) -> bool {
 
 /// Where a matrix's first bracket is, as opposed to one in a title like `Z(11,22)` or `see [3]`.
 fn matrix_bracket(line: &str) -> Option<usize> {
-    let start = [line.find('['), line.find("{{"), line.find("((")]
+    // Mathematica and C may open a matrix on one line, and give each row its own.
+    let lone_brace = line
+        .trim_end()
+        .strip_suffix('{')
+        .map(str::len)
+        .filter(|&at| at == 0 || line[..at].trim_end().ends_with('='));
+    let start = [line.find('['), line.find("{{"), line.find("(("), lone_brace]
         .into_iter()
         .flatten()
         .min()?;

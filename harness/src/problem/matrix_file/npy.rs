@@ -3,7 +3,7 @@
 use evolve_runner::Matrix;
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use super::reading::{ParseError, check_size, tabulate};
+use super::document::{ParseError, check_size, tabulate};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -74,7 +74,7 @@ fn screen_header(bytes: &[u8]) -> Result<(), ParseError> {
             .get(start..start + length)
             .ok_or("the .npy file is cut short")?,
     );
-    let sizes = super::reading::numbers(&header);
+    let sizes = super::document::numbers(&header);
     let is_plain = header.trim_end().len() < 200 && header.matches(['(', '[', '{']).count() <= 2;
     match is_plain && sizes.len() < 6 && sizes.iter().all(|&size| size < 10_000) {
         true => Ok(()),

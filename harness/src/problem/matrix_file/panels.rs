@@ -4,8 +4,8 @@
 
 use std::ops::RangeInclusive;
 
+use super::document::{ParseError, numbers};
 use super::fields::cell;
-use super::reading::{ParseError, numbers};
 
 /// The first panel of a matrix, which the later ones are joined to.
 struct Panel {

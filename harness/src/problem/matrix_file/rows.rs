@@ -2,10 +2,10 @@
 //!
 //! A line is skipped only when it does not look like a row. One that does, and is not, is an error.
 
-use super::claim::{Claim, forbidden_graph};
+use super::claim;
+use super::document::{Claim, Document, Found, ParseError, Place, Statement, check_size, tabulate};
 use super::fields::{Fields, cell};
 use super::line::{Kind, Line};
-use super::reading::{ParseError, Reading, check_size, tabulate};
 
 /// A line that is a row, perhaps after a label.
 struct Row<'a> {
@@ -20,29 +20,98 @@ enum Part<'a> {
     Other(Fields<'a>),
 }
 
-pub fn parse(lines: &[Line]) -> Result<Vec<Reading>, ParseError> {
-    let mut readings = Vec::new();
-    // What stands before the matrix being read, its rows, and what has followed its last row.
-    let (mut preamble, mut rows, mut gap) = (Vec::new(), Vec::<Row>::new(), Vec::<Part>::new());
-    let mut breaks = Vec::new();
+pub fn parse(lines: &[Line]) -> Document {
+    let mut document = Document::default();
+    // The matrix being read, and what has followed its last row.
+    let (mut draft, mut gap) = (Draft::default(), Vec::<Part>::new());
     for part in lines.iter().map(classify) {
         let Part::Row(row) = part else {
             gap.push(part);
             continue;
         };
-        if rows.is_empty() || separates(&gap, &rows, &row)? {
-            readings.extend(assemble(&preamble, &rows, &breaks, &gap)?);
-            (preamble, rows, breaks) = (std::mem::take(&mut gap), Vec::new(), Vec::new());
-        } else if let Some(first) = gap.drain(..).next() {
-            breaks.push((rows.len(), first.number()));
+        let starts_another = match draft.rows.is_empty() {
+            true => Ok(true),
+            false => separates(&gap, &draft.rows, &row),
+        };
+        match starts_another {
+            Ok(true) => draft = draft.finish(std::mem::take(&mut gap), &mut document),
+            Ok(false) => draft
+                .breaks
+                .extend(gap.first().map(|first| (draft.rows.len(), first.number()))),
+            Err(cause) => drop(draft.damage.get_or_insert(cause)),
         }
-        rows.push(row);
+        gap.clear();
+        draft.rows.push(row);
     }
-    if rows.is_empty() {
-        gap.iter().try_for_each(|part| part.check_is_no_row(None))?;
+    // What follows the last matrix may be a damaged one.
+    draft
+        .finish(gap, &mut document)
+        .finish(Vec::new(), &mut document);
+    document
+}
+
+#[derive(Default)]
+struct Draft<'a> {
+    preamble: Vec<Part<'a>>,
+    rows: Vec<Row<'a>>,
+    /// The blank lines and comments among the rows: how many rows precede each, and its line.
+    breaks: Vec<(usize, usize)>,
+    damage: Option<ParseError>,
+}
+
+impl<'a> Draft<'a> {
+    /// Adds its entry, and begins the next with the part of `gap` that does not trail this one.
+    fn finish(mut self, mut gap: Vec<Part<'a>>, document: &mut Document) -> Draft<'a> {
+        let end = gap
+            .iter()
+            .position(|part| part.other().is_none_or(announces))
+            .unwrap_or(gap.len());
+        let preamble = gap.split_off(if self.rows.is_empty() { 0 } else { end });
+        // What stands above the last title is not this matrix's, but may be all that is left of one.
+        let title = self
+            .preamble
+            .iter()
+            .rposition(|part| part.other().is_some_and(announces));
+        let earlier = self.preamble.drain(
+            ..if self.rows.is_empty() {
+                self.preamble.len()
+            } else {
+                title.unwrap_or(0)
+            },
+        );
+        let width = document
+            .entries
+            .last()
+            .and_then(|entry| Some(entry.found.as_ref().ok()?.matrix.n()));
+        if let Some((line, cause)) =
+            { earlier }.find_map(|part| Some((part.number(), part.check_is_no_row(width).err()?)))
+        {
+            document.add(line..=line, Err(cause));
+        }
+        if let Some((first, last)) = self.rows.first().zip(self.rows.last()) {
+            let found = self.damage.map_or_else(
+                || {
+                    assemble(
+                        &self.preamble,
+                        &self.rows,
+                        &self.breaks,
+                        &gap,
+                        &mut document.statements,
+                    )
+                },
+                Err,
+            );
+            document.add(first.fields.line.number..=last.fields.line.number, found);
+        }
+        Draft {
+            preamble,
+            ..Draft::default()
+        }
     }
-    readings.extend(assemble(&preamble, &rows, &breaks, &gap)?);
-    Ok(readings)
+}
+
+fn announces(fields: &Fields) -> bool {
+    fields.line.kind == Kind::End || claim::is_title(&fields.line.text) || fields.size().is_some()
 }
 
 fn classify(line: &Line) -> Part<'_> {
@@ -86,11 +155,7 @@ fn classify(line: &Line) -> Part<'_> {
 fn separates(gap: &[Part], rows: &[Row], next: &Row) -> Result<bool, ParseError> {
     let has_blank = gap.iter().any(|part| matches!(part, Part::Blank(_)));
     let others = || gap.iter().filter_map(Part::other);
-    let announces = |fields: &Fields| {
-        fields.line.kind == Kind::End
-            || Claim::in_line(&fields.line.text).is_some()
-            || fields.size().is_some()
-    };
+
     if others().any(announces) {
         return Ok(true);
     }
@@ -107,16 +172,15 @@ fn separates(gap: &[Part], rows: &[Row], next: &Row) -> Result<bool, ParseError>
     }
 }
 
-/// Makes a matrix of consecutive rows. `breaks` are the blank lines and comments among them.
+/// Makes a matrix of consecutive rows.
 fn assemble(
     preamble: &[Part],
     rows: &[Row],
     breaks: &[(usize, usize)],
     trailer: &[Part],
-) -> Result<Option<Reading>, ParseError> {
-    let Some(first) = rows.first() else {
-        return Ok(None);
-    };
+    statements: &mut Vec<Statement>,
+) -> Result<Found, ParseError> {
+    let first = &rows[0];
     let heading: Vec<&Fields> = preamble.iter().rev().filter_map(Part::other).collect();
     let header = (heading.iter().copied()).find(|fields| fields.line.kind == Kind::Text);
     let cells = without_index(rows, header)?;
@@ -149,63 +213,47 @@ fn assemble(
         ));
     }
     check_size(m, n).map_err(|cause| format!("line {line}: {cause}"))?;
-    let mut reading = Reading::from(tabulate(m, n, |i, j| cells[i][j])?);
+    let mut found = Found::from(tabulate(m, n, |i, j| cells[i][j])?);
 
-    let has_stated_size = hold_to_titles(&mut reading, &heading)?;
-    if let Some(&(height, number)) = breaks.first().filter(|_| !has_stated_size) {
+    let sizes = heading
+        .iter()
+        .find_map(|fields| Some((fields.line.number, fields.size()?)));
+    if let Some((number, sizes)) = sizes {
+        if !(sizes.contains(&m) && sizes.contains(&n)) {
+            return Err(format!(
+                "line {number} gives another size than the {m}×{n} of the rows below it"
+            ));
+        }
+        let in_order = claim::from_numbers(&sizes)
+            .filter(|claim| [Some((m, n)), Some((n, m))].contains(&claim.size));
+        let claim = in_order.unwrap_or(Claim {
+            size: Some((m, n)),
+            ..Claim::default()
+        });
+        statements.push(Statement {
+            place: Place::Line(number),
+            claim,
+        });
+    }
+    if let Some(&(height, number)) = breaks.first() {
         let is_regular = breaks
             .iter()
             .map(|(at, _)| *at)
             .chain([m])
             .eq((1..=breaks.len() + 1).map(|k| k * height));
         if is_regular && height > 1 {
-            return Err(format!(
+            found.doubt = Some(format!(
                 "line {number}: this could be one matrix of {m} rows or {} of {height}. Remove the line, or put a title after it",
                 breaks.len() + 1
             ));
         }
         if !is_regular {
-            reading
+            found
                 .notes
                 .push(format!("read as one matrix across line {number}"));
         }
     }
-    Ok(Some(reading))
-}
-
-/// Checks a matrix against the titles above it, nearest first, and takes its s and t from them.
-/// Says whether they state its size.
-fn hold_to_titles(reading: &mut Reading, titles: &[&Fields]) -> Result<bool, ParseError> {
-    let (m, n) = (reading.matrix.m(), reading.matrix.n());
-    let size = (titles.iter()).find_map(|fields| Some((fields.line.number, fields.size()?)));
-    if let Some((number, sizes)) = &size
-        && !(sizes.contains(&m) && sizes.contains(&n))
-    {
-        return Err(format!(
-            "line {number} gives another size than the {m}×{n} of the rows below it"
-        ));
-    }
-    let mut lines = titles.iter().map(|fields| fields.line);
-    reading.forbid = lines.clone().find_map(|line| forbidden_graph(&line.text));
-    let claimed = lines.find_map(|line| Some((line.number, Claim::in_line(&line.text)?)));
-    let Some((number, claim)) = claimed else {
-        return Ok(size.is_some());
-    };
-    reading.forbid = Some(match claim.parameters {
-        [rows, columns, s, t] if (rows, columns) == (m, n) => (s, t),
-        [s, t, rows, columns] if (rows, columns) == (m, n) => (s, t),
-        [rows, columns, s, t] if (rows, columns) == (n, m) => {
-            let note = format!("the rows are the transpose of the size on line {number}");
-            reading.notes.push(note);
-            (t, s)
-        }
-        [rows, columns, ..] => {
-            return Err(format!(
-                "line {number} speaks of {rows}×{columns}, but the rows below it are {m}×{n}"
-            ));
-        }
-    });
-    claim.check(number, &reading.matrix).map(|()| true)
+    Ok(found)
 }
 
 /// Each row's cells, less the column of labels or row numbers if there is one.

@@ -39,6 +39,12 @@ const FORMS: &[&str] = &[
     "   0  1  2  3  \\\n0  0  1  1  0\n1  1  0  0  1\n2  1  1  0  0\n\n   4\n0  1\n1  0\n2  0",
     "1: 2 3\n2: 1 3\n3: 1\n4: 2\n5: 1",
     "z(2,2,3,5) >= 7\n3 5 Ng0=",
+    "%%MatrixMarket matrix coordinate pattern general\n3 5 7\n1 2\n1 3\n1 5\n2 1\n2 4\n3 1\n3 2",
+    "%%MatrixMarket matrix array real general\n3 5\n0\n1\n1\n1\n0\n1\n1\n0\n0\n0\n1\n0\n1\n0\n0.0",
+    "A = {\n {0,1,1,0,1},\n {1,0,0,1,0},\n {1,1,0,0,0}\n};",
+    r#"{"mine": ["01101", "10010", "11000"]}"#,
+    r#"{"blocks": [[2, 3], [1, 3], [1], [2], [1]]}"#,
+    r#"{"m": 3, "n": 5, "edges": [[0,1],[0,2],[0,4],[1,0],[1,3],[2,0],[2,1]]}"#,
     r#"{"best": {"ones": 7, "matrix": ["01101", "10010", "11000"]}}"#,
     r#"{"rows": [[0,1,1,0,1],[1,0,0,1,0],[true,1.0,0,0,0]]}"#,
     r#"{"m": 3, "n": 5, "column_masks": [6, 5, 1, 2, 1]}"#,
@@ -124,7 +130,7 @@ fn what_is_broken_or_ambiguous_is_refused_with_its_line() {
         ("011\noops\n110", "line 2"),
         (
             "z(2,2,3,5) >= 7\n3 5 Ng0=\nz(2,2,3,6) >= 8\n3 5 Ng0=",
-            "line 3: no matrix",
+            "line 3 speaks of 2×2, but has no matrix",
         ),
         (
             "#DIV/0!,1,1,0\n1,0,0,1\n1,1,0,0",
@@ -179,7 +185,10 @@ fn what_is_broken_or_ambiguous_is_refused_with_its_line() {
             "line 1: the `\\` shows",
         ),
         ("1: 2 3\n3: 1 3", "line 2: expected column 2"),
-        (r#"{"edges": 9, "matrix": ["011", "101"]}"#, "`edges` is 9"),
+        (
+            r#"{"edges": 9, "matrix": ["011", "101"]}"#,
+            "`edges` of the object on line 1 claims 9",
+        ),
         (r#"{"m": 2, "column_masks": [4]}"#, "beyond the 2 rows"),
         (&"1".repeat(65), "limit"),
     ] {

@@ -38,6 +38,9 @@ pub struct Settings {
     pub models: BTreeMap<String, ModelSettings>,
     #[serde(default)]
     pub aids: Aids,
+    /// The folder that the run was in, so that a move or a copy is noticed.
+    #[serde(default)]
+    pub home: Option<String>,
 }
 
 /// What helps the evolution beyond the paper's loop.
@@ -177,6 +180,7 @@ impl Settings {
             endpoint: Endpoint::default(),
             models: BTreeMap::new(),
             aids: Aids::default(),
+            home: None,
         }
     }
 
