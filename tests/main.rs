@@ -5,6 +5,8 @@
 mod architecture;
 mod blocks;
 mod claims;
+mod commands;
+mod dialects;
 mod export;
 mod inspect;
 mod machines;

@@ -48,7 +48,7 @@ fn a_blocks_own_find_is_told_from_a_copy_and_only_a_find_is_a_parent() {
 fn notes_and_tries_are_stored_capped_and_shown_to_the_model() {
     let noisy = block(
         "for k in 0..10_000 { note!(\"<b>{k}</b> {{{{ m }}}}\"); }\n    let mut rng = Rng::new(1);\n    \
-         g = best_of(100_000, || g.rip_up_under(&Symmetry::cycles(&[11], &[11, 11]), 1..2, 2_000, &mut rng));",
+         let _ = best_of(100_000, || g.rip_up_under(&Symmetry::cycles(&[11], &[11, 11]), 1..2, 2_000, &mut rng));",
     );
     let (desk, server) = (
         Desk::new(),

@@ -1,5 +1,6 @@
 //! Counting dollars, and staying within the budget.
 
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use rustix::process::Signal;
@@ -106,5 +107,96 @@ fn no_call_is_sent_that_the_time_limit_would_cut_off() {
     assert_eq!(
         (text(&summary["stop"]), server.requests().len()),
         ("time", 1)
+    );
+}
+
+#[test]
+fn with_the_users_own_key_the_providers_bill_is_added_to_the_routers_fee() {
+    let server = Server::playing(vec![using(
+        json!({"cost": 0.0625, "is_byok": true, "cost_details": {"upstream_inference_cost": 0.5}}),
+    )]);
+    let ran = Desk::new().run(&server.run("--iterations 1")).ok();
+    assert!(
+        ran.stdout.contains("$0.5625 is the provider's own figure"),
+        "{}",
+        ran.stdout
+    );
+}
+
+#[test]
+fn a_cell_that_is_resumed_alone_shares_its_sweeps_budget() {
+    let (desk, server) = (
+        Desk::new(),
+        Server::playing(vec![using(json!({"cost": 0.2}))]),
+    );
+    desk.json(&format!("sweep --cases 24x25-26 --margin 0 --out sweep --budget 1 --jobs 1 --requests 1 --model a --api-base {}", server.url()));
+    assert_eq!(desk.json("resume sweep/cells/24x25")["stop"], "budget");
+    assert_eq!(server.requests().len(), 5);
+}
+
+#[test]
+fn going_offline_still_builds_a_repair_that_was_paid_for() {
+    let slow = block(
+        "for j in 0..N { g.set(0, j, true); } std::thread::sleep(std::time::Duration::from_secs(4));",
+    );
+    let (desk, server) = (
+        Desk::new(),
+        Server::playing(vec![gives(&block("broken();")), gives(&slow)]),
+    );
+    let child = desk.spawn(&server.run("--iterations 1"));
+    wait_until(|| {
+        desk.processes()
+            .iter()
+            .any(|process| process.contains("Load"))
+            && server.requests().len() == 2
+    });
+    stop(child, Signal::KILL);
+    assert_eq!(desk.json("resume run --offline")["best"]["ones"], 22);
+}
+
+#[test]
+fn what_is_billed_is_reported_and_stays_within_the_budget_through_failures_and_kills() {
+    let billed = Arc::new(Mutex::new(0.0));
+    let bill = billed.clone();
+    let server = Server::start(move |k, _| {
+        let mut rng = fastrand::Rng::with_seed(k as u64);
+        let (cost, kind) = (rng.f64() * 0.16, rng.u8(..9));
+        let (usage, error) = (
+            json!({"cost": cost}),
+            json!({"message": "failed", "code": 502}),
+        );
+        *bill.lock().unwrap() += if kind == 0 { 0.0 } else { cost };
+        let response = match kind {
+            0 => status(429, json!({})),
+            1 => status(200, json!({"error": error, "usage": usage})),
+            2 => status(200, json!({"error": error})),
+            3 => status(504, json!({})),
+            4 => wiremock::ResponseTemplate::new(200)
+                .set_body_string("data: {\"choices\": [{\"delta\": {\"content\": \"a\"}}]}\n\n"),
+            5 => using(Value::Null),
+            _ => using(usage),
+        };
+        response.set_delay(Duration::from_millis(rng.u64(..80)))
+    });
+    let desk = Desk::new();
+    desk.write("evolve.toml", "request_deadline = '10s'");
+    desk.json(
+        &server
+            .run("--iterations 0 --budget 5")
+            .replace("scripted", "claude-sonnet-5.5"),
+    );
+    for kill in 1..=6 {
+        let mut child = desk.spawn("resume run --iterations 999 --requests 3");
+        wait_until(|| server.requests().len() >= 4 * kill || child.try_wait().unwrap().is_some());
+        let _ = child.kill();
+        child.wait().unwrap();
+    }
+    let reported = desk.run("resume run --json").json()["cost_usd"]
+        .as_f64()
+        .unwrap();
+    let billed = *billed.lock().unwrap();
+    assert!(
+        1.0 < billed && billed <= reported && reported <= 5.0 + 1e-9,
+        "{billed} {reported}"
     );
 }

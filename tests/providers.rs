@@ -85,6 +85,22 @@ fn retry_after_is_obeyed_within_the_deadline() {
 }
 
 #[test]
+fn credit_that_is_only_held_by_calls_in_flight_is_waited_for() {
+    let held = status(
+        402,
+        json!({"error": {"message": "Held", "metadata": {"reason": "in_flight_budget_exhausted"}}}),
+    );
+    let server = Server::playing(vec![
+        held.insert_header("Retry-After", "0"),
+        gives(&block_with(30, 0)),
+    ]);
+    assert_eq!(
+        Desk::new().json(&server.run("--iterations 1"))["best"]["ones"],
+        30
+    );
+}
+
+#[test]
 fn a_refusal_stops_the_run_at_once_and_resumably_in_the_providers_words() {
     for (code, body) in [
         (
@@ -207,7 +223,7 @@ fn each_provider_gets_the_fields_that_it_takes() {
         };
         assert_eq!(
             Vec::from_iter(body.as_object().unwrap().keys()),
-            [limit, "messages", "model"]
+            [limit, "messages", "model", "stream", "stream_options"]
         );
         assert_eq!(body["model"], "coder:7b");
     }

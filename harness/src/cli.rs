@@ -2,10 +2,12 @@
 
 mod args;
 mod attempts;
+mod block_file;
 mod blocks;
 mod bounds;
 mod cases;
 mod context;
+mod doctor;
 mod eval;
 mod export;
 mod import;
@@ -61,6 +63,7 @@ async fn dispatch(cli: Cli) -> Result<Status> {
         Command::Run(args) => run::run(context, args).await,
         Command::Resume(args) => run::resume(context, args).await,
         Command::Prompt(args) => prompt::prompt(context, args).await,
+        Command::Doctor(args) => doctor::doctor(context, args).await,
         Command::Eval(args) => eval::eval(context, args).await,
         Command::Blocks(args) => blocks::blocks(context, args),
         Command::List(args) => list::list(context, args),

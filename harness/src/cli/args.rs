@@ -5,8 +5,8 @@ use std::ffi::OsString;
 use clap::{Parser, Subcommand};
 
 use super::{
-    attempts, blocks, bounds, eval, export, import, inspect, list, prompt, prove, report, run,
-    slurm, sweep, table, verify,
+    attempts, blocks, bounds, doctor, eval, export, import, inspect, list, prompt, prove, report,
+    run, slurm, sweep, table, verify,
 };
 
 /// Bounds Zarankiewicz numbers: from below by evolving Rust programs, from above with proofs
@@ -66,9 +66,15 @@ pub enum Command {
   evolve table big --format latex
   evolve table big --format kyoto --new > new-bounds.txt")]
     Table(table::TableArgs),
+    /// Check the toolchain, the sandbox and each model with one small call, and estimate the cost
+    #[command(after_help = "Examples:
+  evolve doctor
+  evolve doctor --case 16x23 --model anthropic/claude-sonnet-5.5 --iterations 100")]
+    Doctor(doctor::DoctorArgs),
     /// Build, run and score one block
     #[command(after_help = "Examples:
   evolve eval universal --case 16x16
+  evolve eval reply.md --case 16x23
   evolve eval block.rs --case 11x22 --incumbent 120 --json")]
     Eval(eval::EvalArgs),
     /// List the stock blocks, or print one

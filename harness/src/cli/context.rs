@@ -6,8 +6,9 @@ use evolve_runner::Confinement;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 
+use super::options::{self, Local};
 use super::status::Status;
-use super::{options, terminal};
+use super::terminal;
 use crate::evaluate::evaluator::Evaluator;
 use crate::mutate::registry;
 use crate::run::workers::Workers;
@@ -41,12 +42,17 @@ impl Context {
     pub async fn workers(
         &self,
         settings: &Settings,
-        jobs: Option<usize>,
+        local: &Local,
         spent: Spending,
     ) -> Result<Workers> {
-        let mutators = registry::connect(settings, spent, &terminal::notifier())?;
+        let mutators = registry::connect(
+            settings,
+            local.command.as_ref(),
+            spent,
+            &terminal::notifier(),
+        )?;
         options::announce(settings)?;
-        let evaluator = self.evaluator(jobs).await?;
+        let evaluator = self.evaluator(local.jobs).await?;
         Ok(Workers::new(
             evaluator,
             mutators,

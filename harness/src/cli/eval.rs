@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::cases::CaseArgs;
 use super::context::Context;
 use super::status::Status;
-use super::terminal;
+use super::{block_file, terminal};
 use crate::evaluate::evaluator::Evaluation;
 use crate::evaluate::stock;
 use crate::problem::bounds::Bounds;
@@ -18,10 +18,13 @@ use crate::support::error::Result;
 
 #[derive(clap::Args)]
 pub struct EvalArgs {
-    /// A file, with or without markers; `-` for standard input; or a stock block's name
+    /// A file with a block, or with a model's whole reply; `-` for standard input; or a stock block's name
     block: PathBuf,
     #[command(flatten)]
     case: CaseArgs,
+    /// The block that a reply's SEARCH/REPLACE edits apply to
+    #[arg(long, value_name = "BLOCK", default_value = "diagonal")]
+    start: PathBuf,
     /// How long the block may run
     #[arg(long, value_name = "TIME", default_value = "25s")]
     timeout: Span,
@@ -48,7 +51,11 @@ struct EvalJson<'a> {
 }
 
 pub(super) async fn eval(context: &Context, args: EvalArgs) -> Result<Status> {
-    let (case, block) = (args.case.case()?, stock::load(&args.block)?);
+    let (case, parent) = (
+        args.case.case()?,
+        block_file::load(&args.start, stock::seed())?,
+    );
+    let block = block_file::load(&args.block, &parent)?;
     let Evaluation { verdict, details } = context
         .evaluator(Some(1))
         .await?

@@ -4,11 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::terminal::note;
-use crate::mutate::model::Prompter;
-use crate::store::attempt::BUILTIN;
-use crate::store::settings::config::{self, Layer, ModelEntry, Span};
-use crate::store::settings::{Mix, PAPER_NOTICE, Preset, Provider, Settings};
-use crate::support::error::{Error, Result};
+use crate::mutate::model::{ModelCommand, Prompter};
+use crate::store::attempt::{BUILTIN, COMMAND};
+use crate::store::settings::config::{Layer, ModelEntry, Span};
+use crate::store::settings::{Mix, PAPER_NOTICE, Preset, Provider, Settings, validate};
+use crate::support::error::{Error, Result, refuse};
 use crate::support::text::count;
 
 #[derive(Default, clap::Args)]
@@ -50,6 +50,9 @@ pub struct Options {
         help_heading = "Models"
     )]
     model: Vec<ModelEntry>,
+    /// A shell command as the model: it gets the prompt on stdin, and prints the reply
+    #[arg(long, value_name = "COMMAND", help_heading = "Models")]
+    model_command: Option<String>,
     /// Who serves the models [default: openrouter]
     #[arg(long, help_heading = "Models")]
     provider: Option<Provider>,
@@ -84,10 +87,16 @@ fn dollars(text: &str) -> Result<f64, &'static str> {
         .map_err(|_| "expected a number of dollars, like 2.50")
 }
 
-/// Settings, and the one option that belongs to the machine and not the run.
 pub struct Resolved {
     pub settings: Settings,
+    pub local: Local,
+}
+
+/// The options that belong to this machine, and are not stored with a run.
+#[derive(Clone, Default)]
+pub struct Local {
     pub jobs: Option<usize>,
+    pub command: Option<ModelCommand>,
 }
 
 impl Options {
@@ -99,6 +108,11 @@ impl Options {
             .as_deref()
             .or(default.is_file().then_some(default));
         let mut layers = Vec::from_iter(file.map(Layer::read).transpose()?);
+        if self.config.is_none() && layers.iter().any(|layer| layer.model_command.is_some()) {
+            refuse!(
+                "evolve.toml holds a model_command, which runs outside the sandbox. If you trust it, add --config evolve.toml"
+            );
+        }
         if let Some(names) = std::env::var("EVOLVE_MODEL")
             .ok()
             .filter(|names| !names.trim().is_empty())
@@ -117,7 +131,7 @@ impl Options {
     }
 
     pub fn names_models(&self) -> bool {
-        !self.model.is_empty()
+        !self.model.is_empty() || self.model_command.is_some()
     }
 
     /// For a run that goes on: only what is named now changes its settings.
@@ -142,6 +156,7 @@ impl Options {
             api_base: self.api_base.clone(),
             requests: self.requests,
             model: self.model.clone(),
+            model_command: self.model_command.clone(),
             hint: self.hint.clone(),
             assist: self.assist.then_some(true),
             ..Layer::default()
@@ -149,6 +164,26 @@ impl Options {
         layers
             .iter()
             .try_for_each(|layer| layer.apply(&mut settings))?;
+        let command = layers
+            .iter()
+            .rev()
+            .find_map(|layer| layer.model_command.clone());
+        if command
+            .as_ref()
+            .is_some_and(|command| command.trim().is_empty())
+        {
+            refuse!("the model command is empty");
+        }
+        if command.is_some() && !settings.mutators().contains(COMMAND) {
+            // It joins the models named beside it, and replaces any others.
+            let beside = layers.iter().rfind(|layer| layer.model_command.is_some());
+            if self.model.is_empty() && beside.is_some_and(|layer| layer.model.is_empty()) {
+                settings.schedule.use_everywhere(&Mix::new());
+            }
+            for phase in &mut settings.schedule.phases {
+                phase.models.insert(COMMAND.to_owned(), 1.0);
+            }
+        }
         if self.offline {
             settings
                 .schedule
@@ -162,14 +197,23 @@ impl Options {
         if !settings.uses_models() && self.hint.is_some() {
             note("warning: only a model reads --hint; name one with --model");
         }
-        config::validate(&settings)?;
+        for ignored in layers.iter().flat_map(|layer| layer.ignored(&settings)) {
+            note(&format!("warning: {ignored}"));
+        }
+        validate(&settings)?;
         Prompter::new(&settings)?;
         let jobs = layers
             .iter()
             .rev()
             .find_map(|layer| layer.jobs)
             .map(|jobs| jobs.get().min(4_096));
-        Ok(Resolved { settings, jobs })
+        Ok(Resolved {
+            settings,
+            local: Local {
+                jobs,
+                command: command.map(ModelCommand),
+            },
+        })
     }
 }
 
@@ -189,6 +233,9 @@ pub fn announce(settings: &Settings) -> Result<()> {
     for name in settings.mutators() {
         match name {
             BUILTIN => note("Mutator: built-in (not an LLM)"),
+            COMMAND => note(
+                "Model: your command, outside the sandbox. Its cost is unknown, so the budget cannot cover it.",
+            ),
             _ => note(&format!(
                 "Model: {name} at {}",
                 settings.endpoint_of(name).url()?

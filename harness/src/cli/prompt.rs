@@ -7,8 +7,7 @@ use super::cases::CaseArgs;
 use super::context::Context;
 use super::options::Options;
 use super::status::Status;
-use super::terminal;
-use crate::evaluate::stock;
+use super::{block_file, terminal};
 use crate::run::seed;
 use crate::run::workers::Workers;
 use crate::store::settings::Settings;
@@ -31,7 +30,7 @@ pub(super) async fn prompt(context: &Context, args: PromptArgs) -> Result<Status
             .for_new(Settings::new(args.case.case()?))?
             .settings,
     );
-    let starts = stock::load_all(&args.start)?;
+    let starts = block_file::load_all(&args.start)?;
     let workers = Workers::new(
         context.evaluator(Some(1)).await?,
         Default::default(),
@@ -39,5 +38,5 @@ pub(super) async fn prompt(context: &Context, args: PromptArgs) -> Result<Status
         &terminal::notifier(),
     );
     let prompt = seed::first_prompt(&settings, &starts, &workers).await?;
-    context.print(&prompt, &format!("{}\n{}", prompt.system, prompt.user))
+    context.print(&prompt, &prompt.joined())
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use evolve_runner::Case;
 
+use super::block_file;
 use super::cases::CaseArgs;
 use super::context::Context;
 use super::options::{Options, Resolved};
@@ -11,14 +12,13 @@ use super::progress::ProgressLine;
 use super::status::Status;
 use super::summary::{RunJson, describe};
 use super::terminal::{self, note};
-use crate::evaluate::stock;
 use crate::problem::bounds::Bounds;
 use crate::publish::report;
 use crate::run::evolution::Visit;
 use crate::run::state::Run;
 use crate::run::stop::Stop;
 use crate::run::workers::Workers;
-use crate::store::attempt::{Attempt, BUILTIN, Change, Entry, Outcome};
+use crate::store::attempt::{Attempt, BUILTIN, COMMAND, Change, Entry, Outcome};
 use crate::store::folders::{self, LEFTOVERS};
 use crate::store::settings::Settings;
 use crate::store::spending::Spending;
@@ -57,9 +57,12 @@ pub struct ResumeArgs {
 
 pub(super) async fn run(context: &Context, args: RunArgs) -> Result<Status> {
     let case = args.case.case()?;
-    let Resolved { mut settings, jobs } = args.options.for_new(Settings::new(case))?;
+    let Resolved {
+        mut settings,
+        local,
+    } = args.options.for_new(Settings::new(case))?;
     settings.target = args.target.or(settings.target);
-    let starts = stock::load_all(&args.start)?;
+    let starts = block_file::load_all(&args.start)?;
     if let Some(out) = &args.out {
         if folders::is_run(out) {
             let hint = format!(
@@ -74,7 +77,7 @@ pub(super) async fn run(context: &Context, args: RunArgs) -> Result<Status> {
         files::require_empty(out, LEFTOVERS)?;
     }
     let workers = context
-        .workers(&settings, jobs, Spending::default())
+        .workers(&settings, &local, Spending::default())
         .await?;
     let folder = args.out.map_or_else(
         || files::new_numbered(Path::new("runs"), &default_name(case)),
@@ -92,7 +95,10 @@ pub(super) async fn resume(context: &Context, args: ResumeArgs) -> Result<Status
     let run = Run::open(&args.run)?;
     let mut stored = Settings::clone(&run.settings);
     let moved = stored.follow_to(&run.folder);
-    let Resolved { mut settings, jobs } = args.options.for_resumed(stored)?;
+    let Resolved {
+        mut settings,
+        local,
+    } = args.options.for_resumed(stored)?;
     if let Some(warning) = moved.filter(|_| settings.records.is_none()) {
         note(&warning);
     }
@@ -113,7 +119,7 @@ pub(super) async fn resume(context: &Context, args: ResumeArgs) -> Result<Status
         }
         None => run.history.spending(),
     };
-    let workers = context.workers(&settings, jobs, spent).await?;
+    let workers = context.workers(&settings, &local, spent).await?;
     evolve(context, run.amend(settings)?, &workers).await
 }
 
@@ -199,8 +205,13 @@ async fn evolve(context: &Context, mut run: Run, workers: &Workers) -> Result<St
         note(&format!("error: {reason}"));
     }
     if let Some(flags) = flags_to_go_on(&run, end.stop) {
+        let command = if run.settings.mutators().contains(COMMAND) {
+            " --model-command COMMAND"
+        } else {
+            ""
+        };
         note(&format!(
-            "To go on: evolve resume {}{flags}",
+            "To go on: evolve resume {}{flags}{command}",
             quoted(&run.folder)
         ));
     }

@@ -7,14 +7,17 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::context::{self, Context};
+use super::options::{self, Local};
 use super::progress::ProgressLine;
 use super::status::Status;
+use super::sweep_progress;
 use super::terminal::{self, note};
-use super::{options, sweep_progress};
+use crate::mutate::model::ModelCommand;
 use crate::mutate::registry;
 use crate::publish::report::Reporter;
 use crate::run::stop::{End, Stop};
-use crate::support::error::{Error, Result, refuse};
+use crate::support::error::{Error, Io, Result, refuse};
+use crate::support::files::quoted;
 use crate::support::text::count;
 use crate::sweep::job::Job;
 use crate::sweep::manifest::Manifest;
@@ -62,6 +65,8 @@ pub struct TaskArgs {
     index: usize,
     #[arg(long)]
     jobs: NonZeroUsize,
+    #[arg(long)]
+    model_command: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -77,7 +82,7 @@ pub(super) async fn sweep(
     folder: &Path,
     (plan, manifest): (&Plan, &Manifest),
     args: &SlurmArgs,
-    jobs: Option<usize>,
+    local: &Local,
     reporter: &mut Reporter,
 ) -> Result<Option<End>> {
     let named = [("partition", &args.partition), ("account", &args.account)];
@@ -87,8 +92,8 @@ pub(super) async fn sweep(
     let submission = Submission {
         tasks: args.slurm.map_or(1, NonZeroUsize::get),
         options: named.chain(args.sbatch.iter().cloned()).collect(),
-        jobs,
-        unconfined: context.unconfined,
+        jobs: local.jobs,
+        task_flags: task_flags(context, local)?,
     };
     let print_submitted = |value: Submitted, text: &str| {
         if context.json {
@@ -115,7 +120,12 @@ pub(super) async fn sweep(
         }
         None => {
             // A missing key should show here, and not in every task's log.
-            registry::connect(&plan.settings, Default::default(), &terminal::notifier())?;
+            registry::connect(
+                &plan.settings,
+                local.command.as_ref(),
+                Default::default(),
+                &terminal::notifier(),
+            )?;
             options::announce(&plan.settings)?;
             let batch = Batch::new(folder, plan, &submission)?;
             manifest.write(folder)?;
@@ -142,6 +152,19 @@ pub(super) async fn sweep(
         return Ok(Some(Stop::Interrupted.into()));
     }
     outcome(folder).map(Some)
+}
+
+/// What a task must get on its command line, since it is not to trust a file for it.
+fn task_flags(context: &Context, local: &Local) -> Result<Vec<String>> {
+    let mut flags = Vec::from_iter(context.unconfined.then(|| "--unconfined".to_owned()));
+    if let Some(ModelCommand(command)) = &local.command {
+        let here = std::env::current_dir().reading(Path::new("."))?;
+        flags.push(format!(
+            "--model-command=cd {} || exit\n{command}",
+            quoted(here)
+        ));
+    }
+    Ok(flags)
 }
 
 async fn wait(job: &Job, folder: &Path, plan: &Plan, reporter: &mut Reporter) -> Result<()> {
@@ -248,6 +271,7 @@ pub(super) async fn task(
         folder,
         index,
         jobs,
+        model_command,
     }: TaskArgs,
 ) -> Result<Status> {
     note(&format!(
@@ -256,7 +280,11 @@ pub(super) async fn task(
     ));
     let ended = match slurm::task(&folder, index) {
         Ok((plan, queue)) => {
-            sweep_progress::work(context, &folder, &plan, queue, Some(jobs.get()), || ()).await
+            let local = Local {
+                jobs: Some(jobs.get()),
+                command: model_command.map(ModelCommand),
+            };
+            sweep_progress::work(context, &folder, &plan, queue, &local, || ()).await
         }
         Err(error) => Err(error),
     };

@@ -126,19 +126,29 @@ fn accounts(history: &History) -> String {
 }
 
 pub(super) fn total(spending: Spending) -> String {
-    let mut text = format!("Spent: {spending}.\n");
-    if spending.unanswered_calls > 0 {
-        let calls = count(spending.unanswered_calls, "call");
-        text += &format!("{calls} went unanswered, and may still be charged");
-        text += &match spending.held_usd > 0.0 {
-            true => format!(
-                "; ${:.2} of the budget is held for that.\n",
-                spending.held_usd
-            ),
-            false => ".\n".to_owned(),
-        };
+    let mut text = format!("Spent: {spending}.");
+    for (dollars, kind) in [
+        (spending.measured_usd, "is the provider's own figure"),
+        (
+            spending.known_usd - spending.measured_usd,
+            "is estimated from tokens and prices",
+        ),
+        (
+            spending.assumed_usd(),
+            "is estimated, on the high side, for calls whose cost never came",
+        ),
+    ] {
+        if dollars > 1e-9 {
+            text += &format!("\n  ${dollars:.4} {kind}");
+        }
     }
-    text
+    if spending.unanswered_calls > 0 {
+        text += &format!(
+            "\n{} went unanswered, and may still be charged.",
+            count(spending.unanswered_calls, "call")
+        );
+    }
+    text + "\n"
 }
 
 #[derive(Serialize)]

@@ -16,7 +16,7 @@ use crate::publish::report::Reporter;
 use crate::publish::table::{self, TableFormat};
 use crate::run::stop::{End, Stop};
 use crate::store::folders::RECORDS;
-use crate::store::settings::{Settings, config};
+use crate::store::settings::{Settings, validate};
 use crate::support::error::{Io, Result};
 use crate::support::files::{Lock, quoted};
 use crate::support::text::count;
@@ -70,12 +70,18 @@ pub(super) async fn sweep(context: &Context, args: SweepArgs) -> Result<Status> 
         .collect::<Result<Vec<_>>>()?;
     let mut defaults = Settings::new(cases[0]);
     defaults.seed = Manifest::of(folder)?.seed.unwrap_or(defaults.seed);
-    let Resolved { mut settings, jobs } = args.options.for_new(defaults)?;
+    let Resolved {
+        mut settings,
+        local,
+    } = args.options.for_new(defaults)?;
     settings.time.get_or_insert(DEFAULT_TIME);
     settings
         .records
         .get_or_insert(std::path::absolute(folder.join(RECORDS)).reading(folder)?);
-    config::validate(&settings)?;
+    validate(&settings)?;
+    if settings.target.is_some() {
+        note("warning: a sweep ignores `target`; see --until");
+    }
     let plan = Plan {
         cases,
         margin: args.margin.into(),
@@ -96,7 +102,7 @@ pub(super) async fn sweep(context: &Context, args: SweepArgs) -> Result<Status> 
                 folder,
                 (&plan, &manifest),
                 &args.slurm,
-                jobs,
+                &local,
                 &mut reporter,
             )
             .await?
@@ -110,7 +116,7 @@ pub(super) async fn sweep(context: &Context, args: SweepArgs) -> Result<Status> 
                     folder,
                     &plan,
                     CellQueue::whole(folder, &plan)?,
-                    jobs,
+                    &local,
                     || reporter.refresh(),
                 )
                 .await?,

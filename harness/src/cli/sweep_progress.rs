@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::context::Context;
+use super::options::Local;
 use super::progress::ProgressLine;
 use super::terminal::note;
 use crate::run::stop::End;
@@ -19,11 +20,11 @@ pub(super) async fn work(
     folder: &Path,
     plan: &Plan,
     queue: CellQueue,
-    jobs: Option<usize>,
+    local: &Local,
     mut after_visit: impl FnMut(),
 ) -> Result<End> {
     let workers = context
-        .workers(&plan.settings, jobs, queue.progress().spending)
+        .workers(&plan.settings, local, queue.progress().spending)
         .await?;
     note(&format!(
         "Sweeping {} for up to {}. Seed {}, {}, in {}",

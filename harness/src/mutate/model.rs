@@ -1,7 +1,11 @@
 //! A language model as a mutator: prompts out, code back, and what it cost.
 
 mod budget;
+mod caller;
 mod client;
+mod code;
+mod command;
+mod dialect;
 mod edit;
 mod mutator;
 mod pending;
@@ -9,8 +13,14 @@ mod prompt;
 mod prompt_context;
 pub mod reference;
 pub mod reply;
+mod request;
 mod response;
+mod stream;
+mod thoughts;
 
 pub use budget::Budget;
+pub use caller::Caller;
+pub use command::ModelCommand;
 pub use mutator::ModelMutator;
-pub use prompt::Prompter;
+pub use prompt::{Prompter, estimate_tokens};
+pub use response::CallErrorKind;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::builtin::Builtin;
-use super::model::{Budget, ModelMutator, Prompter};
+use super::model::{Budget, Caller, ModelCommand, ModelMutator, Prompter};
 use super::mutator::Mutator;
 use crate::store::attempt::BUILTIN;
 use crate::store::settings::Settings;
@@ -18,6 +18,7 @@ pub(crate) type Mutators = BTreeMap<String, Arc<dyn Mutator>>;
 /// Connects the mutators that the settings name. `spent` counts against the budget.
 pub(crate) fn connect(
     settings: &Settings,
+    command: Option<&ModelCommand>,
     spent: Spending,
     notifier: &Notifier,
 ) -> Result<Mutators> {
@@ -31,13 +32,9 @@ pub(crate) fn connect(
         ));
         let prompter = Arc::new(Prompter::new(settings)?);
         for name in settings.model_names() {
-            let model = ModelMutator::connect(
-                name,
-                settings,
-                prompter.clone(),
-                budget.clone(),
-                notifier.clone(),
-            )?;
+            let caller = Caller::connect(name, settings, command, notifier.clone())?;
+            let model =
+                ModelMutator::new(caller, settings.network, prompter.clone(), budget.clone());
             mutators.insert(name.to_owned(), Arc::new(model));
         }
     }

@@ -61,6 +61,11 @@ impl Mutator for PaidReply {
         let stored = brief.call_log.recall(0).unwrap_or_default();
         Ok(reply::read(&stored, brief.parent.block(), Change::Rewrite))
     }
+
+    async fn repair(&self, brief: &Brief, failure: &Failure) -> Result<Option<Proposal>, Halt> {
+        let stored = brief.call_log.recall(failure.turn);
+        Ok(stored.map(|stored| reply::read(&stored, &failure.block, Change::Rewrite)))
+    }
 }
 
 pub(super) struct Iteration {
@@ -80,7 +85,8 @@ impl Iteration {
         while matches!(
             evaluation.verdict.outcome,
             Outcome::CompileError | Outcome::Rejected
-        ) && repairs < self.brief.settings.prompting.repairs
+        ) && (repairs < self.brief.settings.prompting.repairs
+            || self.brief.call_log.recall(repairs + 1).is_some())
         {
             let failure = Failure {
                 block: evaluation.details.block.clone(),

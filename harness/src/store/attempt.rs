@@ -18,6 +18,8 @@ pub(crate) const BUILTIN: &str = "builtin";
 
 /// The name under which a run's first block is recorded.
 pub(crate) const SEED: &str = "seed";
+/// The name of the model that `--model-command` gives.
+pub(crate) const COMMAND: &str = "model-command";
 
 /// How an attempt ended.
 #[derive(

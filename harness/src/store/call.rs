@@ -20,6 +20,9 @@ pub(crate) struct Bill {
     pub cost_usd: Option<f64>,
     /// The most that a call with no answer, or no count of its tokens, can have cost.
     pub held_usd: f64,
+    /// Whether the cost is the provider's own figure.
+    #[serde(default)]
+    pub is_measured: bool,
 }
 
 impl Bill {
@@ -32,6 +35,7 @@ impl Bill {
             output_tokens: None,
             cost_usd: None,
             held_usd,
+            is_measured: false,
         }
     }
 }
@@ -40,7 +44,7 @@ impl Bill {
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum CallStatus {
     Answered,
-    /// The provider broke off its answer, and the call was made again.
+    /// The provider or the limit on tokens broke off its answer, and the call was made again.
     BrokenOff,
     /// It is on the wire, or we stopped waiting. The provider may still charge for it.
     Unanswered,
@@ -51,6 +55,12 @@ pub(crate) struct Prompt {
     /// The part that a run never changes, which providers can cache.
     pub system: String,
     pub user: String,
+}
+
+impl Prompt {
+    pub fn joined(&self) -> String {
+        format!("{}\n{}", self.system, self.user)
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -6,12 +6,14 @@ mod paper;
 mod prices;
 mod provider;
 mod schedule;
+mod validation;
 mod values;
 
 pub use paper::PAPER_NOTICE;
 pub use prices::Price;
 pub use provider::{Endpoint, Provider};
 pub use schedule::{Ending, Mix, Phase};
+pub use validation::validate;
 pub use values::{
     ModelSettings, Mutations, MutatorChoice, Network, Preset, Selection, Settings, Vocabulary,
 };

@@ -26,7 +26,7 @@ pub struct Submission {
     /// Passed on as they are, like `--partition=main`.
     pub options: Vec<String>,
     pub jobs: Option<usize>,
-    pub unconfined: bool,
+    pub task_flags: Vec<String>,
 }
 
 /// What the tasks read. Like the script, it holds no key: Slurm passes on the environment.
@@ -64,7 +64,7 @@ impl Batch {
         let shares = deal(&folder, plan, submission.tasks)?;
         let options = options(&folder, plan, submission, shares.len());
         Ok(Batch {
-            script: script(&folder, &options, submission.unconfined)?,
+            script: script(&folder, &options, &submission.task_flags)?,
             options,
             tasks: TaskFile {
                 plan: plan.clone(),
@@ -131,7 +131,7 @@ fn options(folder: &Path, plan: &Plan, submission: &Submission, tasks: usize) ->
     options
 }
 
-fn script(folder: &Path, options: &[String], unconfined: bool) -> Result<String> {
+fn script(folder: &Path, options: &[String], flags: &[String]) -> Result<String> {
     let program = std::env::current_exe().reading(Path::new("evolve"))?;
 
     let mut script = "#!/bin/sh\n".to_owned();
@@ -150,7 +150,10 @@ fn script(folder: &Path, options: &[String], unconfined: bool) -> Result<String>
             _ => format!("#SBATCH {option}\n"),
         };
     }
-    let flags = if unconfined { " --unconfined" } else { "" };
+    let flags: String = flags
+        .iter()
+        .map(|flag| format!(" {}", quoted(flag)))
+        .collect();
     Ok(format!(
         "{script}exec {} sweep-task {} \"$SLURM_ARRAY_TASK_ID\" --jobs \"${{SLURM_CPUS_PER_TASK:-1}}\"{flags}\n",
         quoted(program),

@@ -11,6 +11,7 @@ use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 
 use crate::mutate::mutator::Halt;
+use crate::store::attempt::COMMAND;
 use crate::store::spending::Spending;
 use crate::support::tasks::Notifier;
 
@@ -41,9 +42,11 @@ struct State {
 struct Experience {
     answered: bool,
     in_flight: usize,
-    /// The dearest reply, and the most that any would have cost at full length.
+    /// The dearest reply, and the most that any would have cost at full length, for each token allowed.
     dearest: f64,
-    dearest_in_full: f64,
+    dearest_per_token: f64,
+    /// Calls that failed before anything was known of the price.
+    unquoted: u32,
 }
 
 /// What is known of a call's cost before it is sent.
@@ -52,6 +55,7 @@ pub struct Quote<'a> {
     pub model: &'a str,
     /// The most that it can cost, if the model has a price.
     pub ceiling: Option<f64>,
+    pub reply_tokens: u64,
 }
 
 /// A place in flight, with its money set aside. Unless it is settled, all that money stays spent.
@@ -59,7 +63,8 @@ pub struct Reservation<'a> {
     budget: &'a Budget,
     quote: Quote<'a>,
     pub amount: f64,
-    charge: f64,
+    /// `None` while its cost is unknown.
+    cost: Option<f64>,
 }
 
 impl Budget {
@@ -89,7 +94,7 @@ impl Budget {
                     budget: self,
                     quote,
                     amount,
-                    charge: amount,
+                    cost: None,
                 });
             }
             changed.await;
@@ -102,12 +107,13 @@ impl Budget {
         let model = state.models.entry(quote.model.to_owned()).or_default();
         let probing = quote.ceiling.is_none() && !model.answered && model.in_flight > 0;
         let alone = state.in_flight == 0;
+        let in_full = (model.dearest_per_token * quote.reply_tokens as f64).max(model.dearest);
         let amount = match quote.ceiling {
             Some(ceiling) => ceiling.max(model.dearest),
-            None if !model.answered => self.dearest_before,
+            None if !model.answered => self.dearest_before.max(model.dearest),
             // The full-length estimate is high. Near the cap, a lone call reserves the dearest so far.
-            None if alone && state.committed + model.dearest_in_full > self.cap => model.dearest,
-            None => model.dearest_in_full,
+            None if alone && state.committed + in_full > self.cap => model.dearest,
+            None => in_full,
         };
         let left = self.cap - state.committed - state.reserved;
         let is_free = quote.ceiling == Some(0.0) && amount == 0.0;
@@ -122,6 +128,11 @@ impl Budget {
         state.in_flight += 1;
         state.reserved += amount;
         Ok(Some(amount))
+    }
+
+    /// The dollars that are not yet spent. Calls in flight will take some.
+    pub fn left(&self) -> f64 {
+        self.cap - self.state().committed
     }
 
     /// Stops new calls and retries for every model, and returns the halt that says why.
@@ -157,19 +168,27 @@ impl Budget {
 impl Reservation<'_> {
     /// The provider refused the call, so it cost nothing.
     pub fn release(mut self) {
-        self.charge = 0.0;
+        self.cost = Some(0.0);
     }
 
-    /// The call was answered, using `share` of its allowance of output tokens.
-    pub fn settle(mut self, cost: Option<f64>, share: f64) {
+    /// The call failed, at this cost if that is known.
+    pub fn charge(mut self, cost: Option<f64>) {
+        self.cost = cost;
+    }
+
+    /// The call was answered, with this many tokens.
+    pub fn settle(mut self, cost: Option<f64>, tokens: Option<u64>) {
         let mut state = self.budget.state();
         let model = state.models.entry(self.quote.model.to_owned()).or_default();
         let first = !std::mem::replace(&mut model.answered, true);
         if let Some(cost) = cost {
-            self.charge = cost;
-            model.dearest = model.dearest.max(cost);
-            model.dearest_in_full = model.dearest_in_full.max(cost / share.clamp(0.1, 1.0));
-        } else if first && self.quote.ceiling.is_none() {
+            self.cost = Some(cost);
+            let allowed = self.quote.reply_tokens;
+            let used = tokens
+                .unwrap_or(allowed)
+                .clamp(allowed.div_ceil(10), allowed);
+            model.dearest_per_token = model.dearest_per_token.max(cost / used as f64);
+        } else if first && self.quote.ceiling.is_none() && self.quote.model != COMMAND {
             (self.budget.notifier)(&format!(
                 "warning: {} has no listed price and its reply shows none, so the budget cannot \
                  cover it. Give it a price in evolve.toml (to resume with that, add --config evolve.toml)",
@@ -182,14 +201,15 @@ impl Reservation<'_> {
 impl Drop for Reservation<'_> {
     fn drop(&mut self) {
         let mut state = self.budget.state();
-        state.committed += self.charge;
+        let model = state.models.entry(self.quote.model.to_owned()).or_default();
+        let before = f64::from(model.unquoted) * model.dearest;
+        model.dearest = model.dearest.max(self.cost.unwrap_or(0.0));
+        model.unquoted += u32::from(self.cost.is_none() && self.amount == 0.0);
+        model.in_flight -= 1;
+        let unquoted = f64::from(model.unquoted) * model.dearest - before;
+        state.committed += self.cost.unwrap_or(self.amount) + unquoted;
         state.reserved -= self.amount;
         state.in_flight -= 1;
-        state
-            .models
-            .entry(self.quote.model.to_owned())
-            .or_default()
-            .in_flight -= 1;
         self.budget.changed.notify_waiters();
     }
 }

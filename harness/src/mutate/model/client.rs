@@ -3,48 +3,45 @@
 //! The library's own transport retries by itself and loses the status of some errors, so it is
 //! replaced by [`send`]. Its own configuration reads OpenAI's variables, so that is replaced too.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, SystemTime};
 
 use async_openai::config::Config;
 use async_openai::error::OpenAIError;
 use async_openai::middleware::HttpRequestFactory;
-use reqwest::header::{AUTHORIZATION, HeaderMap, HeaderValue, RETRY_AFTER};
+use reqwest::Url;
+use reqwest::header::{HeaderMap, HeaderName, HeaderValue, RETRY_AFTER};
 use secrecy::{ExposeSecret, SecretString};
-use serde::Serialize;
+use serde_json::{Map, Value};
+use tokio::time::{Instant, timeout_at};
 
-use super::response::{self, Answer, CallError};
-use crate::store::call::Prompt;
+use super::request::Request;
+use super::response::{self, Answer, CallErrorKind};
+use super::stream::Incoming;
 use crate::store::settings::{Endpoint, ModelSettings};
-use crate::support::error::{Error, Result};
-
-/// The largest response body, in bytes.
-const MAX_BODY: usize = 4 << 20;
+use crate::support::error::{Error, Result, refuse};
 
 pub struct Client {
-    inner: async_openai::Client<Server>,
-    is_openai: bool,
+    http: reqwest::Client,
+    server: Server,
+    extra: Map<String, Value>,
 }
 
-#[derive(Clone, Copy)]
-pub struct Request<'a> {
-    pub name: &'a str,
-    pub model: &'a ModelSettings,
-    pub prompt: &'a Prompt,
-    pub max_tokens: u64,
+/// How long to wait for a reply. One that keeps growing is never cut off.
+#[derive(Clone)]
+pub struct Patience {
+    /// For any byte at all.
+    pub silence: Duration,
+    /// For more of the reply, while the server only keeps the connection alive.
+    pub stall: Duration,
+    /// The bytes of the reply so far, for whoever watches.
+    pub received: Arc<AtomicUsize>,
 }
 
 impl Client {
-    pub fn connect(endpoint: &Endpoint) -> Result<Client> {
+    pub fn connect(endpoint: &Endpoint, model: &ModelSettings) -> Result<Client> {
         let url = endpoint.url()?;
-
-        let server = Server {
-            base: url
-                .as_str()
-                .trim_end_matches('/')
-                .trim_end_matches("/chat/completions")
-                .to_owned(),
-            key: endpoint.key()?.unwrap_or_default(),
-        };
         // A redirect could carry the prompt, or the key, to a host that the user never named.
         let mut http = reqwest::Client::builder()
             .redirect(reqwest::redirect::Policy::none())
@@ -56,131 +53,139 @@ impl Client {
             // A machine with no root certificates can still talk to a local server.
             http = http.tls_certs_only([]);
         }
-        let http = http
-            .build()
-            .map_err(|error| Error::Environment(with_causes(&error)))?;
-        let inner = async_openai::Client::build(http.clone(), server).with_http_service(
-            tower::service_fn(move |request| send(http.clone(), request)),
-        );
         Ok(Client {
-            inner,
-            is_openai: endpoint.is_openai(),
+            http: http
+                .build()
+                .map_err(|error| Error::Environment(with_causes(&error)))?,
+            server: Server::new(&url, endpoint, model)?,
+            extra: model.extra.clone(),
         })
     }
 
     pub fn url(&self) -> &str {
-        &self.inner.config().base
+        &self.server.base
     }
 
-    pub async fn ask(&self, request: Request<'_>) -> Result<Answer, CallError> {
-        let Request { model, prompt, .. } = request;
-        let body = Body {
-            model: request.name,
-            messages: [("system", &prompt.system), ("user", &prompt.user)]
-                .map(|(role, content)| Message { role, content }),
-            max_tokens: (!self.is_openai).then_some(request.max_tokens),
-            max_completion_tokens: self.is_openai.then_some(request.max_tokens),
-            temperature: model.temperature,
-            top_p: model.top_p,
-            reasoning_effort: model.reasoning_effort.as_deref(),
+    pub async fn ask(&self, request: Request<'_>, patience: Patience) -> Answer {
+        let http = self.http.clone();
+        let service =
+            tower::service_fn(move |request| send(http.clone(), request, patience.clone()));
+        let library = async_openai::Client::build(self.http.clone(), self.server.clone())
+            .with_http_service(service);
+        let mut answer = match library
+            .chat()
+            .create_byot(request.body(self.extra.clone()))
+            .await
+        {
+            Ok(body) => response::read(&body),
+            Err(OpenAIError::Boxed(error)) => match error.downcast::<Refusal>() {
+                Ok(refusal) => response::refusal(
+                    refusal.status,
+                    &self.redact(&refusal.body),
+                    refusal.retry_after,
+                ),
+                Err(other) => CallErrorKind::Passing(None)
+                    .because(other.to_string())
+                    .into(),
+            },
+            Err(OpenAIError::Reqwest(error)) if error.is_connect() => CallErrorKind::Unreachable
+                .because(with_causes(&error))
+                .into(),
+            Err(OpenAIError::Reqwest(error)) => CallErrorKind::Passing(None)
+                .because(with_causes(&error))
+                .into(),
+            Err(_) => CallErrorKind::Strange
+                .because("the reply is not JSON; is the URL right?")
+                .into(),
         };
-        let result = match self.inner.chat().create_byot(body).await {
-            Ok(body) => response::read(body, self.url()),
-            Err(OpenAIError::Boxed(error)) => {
-                match error.downcast::<ResponseError>().map(|error| *error) {
-                    Ok(ResponseError::Status {
-                        status,
-                        retry_after,
-                        body,
-                    }) => Err(response::refusal(
-                        status,
-                        &self.redact(&body),
-                        retry_after,
-                        self.url(),
-                    )),
-                    Ok(ResponseError::TooLong) => Ok(Answer::too_long(MAX_BODY)),
-                    Err(other) => Err(CallError::Unreachable(other.to_string())),
-                }
+        answer.reply.text = self.redact(&answer.reply.text);
+        if let Some(error) = &mut answer.error {
+            error.message = self.redact(&error.message);
+            if error.status == Some(404) && self.url().matches('/').count() < 3 {
+                error.message += "; a base URL usually ends in /v1";
             }
-            Err(OpenAIError::Reqwest(error)) if error.is_connect() => {
-                Err(CallError::Unreachable(with_causes(&error)))
-            }
-            Err(OpenAIError::Reqwest(error)) => Err(CallError::Lost(with_causes(&error))),
-            Err(_) => Err(CallError::Unreachable(
-                "the reply is not JSON; is the URL right?".to_owned(),
-            )),
-        };
-        result.map(|mut answer| {
-            answer.reply.text = self.redact(&answer.reply.text);
-            answer
-        })
+        }
+        answer
     }
 
     /// Some servers echo the key. A dummy key as short as a word is no secret, and is left alone.
-    pub fn redact(&self, text: &str) -> String {
-        match self.inner.config().key.expose_secret() {
-            key if key.len() >= 8 => text.replace(key, "[key]"),
-            _ => text.to_owned(),
-        }
+    fn redact(&self, text: &str) -> String {
+        let headers = self
+            .server
+            .headers
+            .values()
+            .filter(|value| value.is_sensitive());
+        let secrets = headers.filter_map(|value| value.to_str().ok());
+        let secrets = [self.server.key.expose_secret()].into_iter().chain(secrets);
+        secrets
+            .filter(|secret| secret.len() >= 8)
+            .fold(text.to_owned(), |text, secret| {
+                text.replace(secret, "[key]")
+            })
     }
-}
-
-#[derive(Serialize)]
-struct Body<'a> {
-    model: &'a str,
-    messages: [Message<'a>; 2],
-    #[serde(skip_serializing_if = "Option::is_none")]
-    max_tokens: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    max_completion_tokens: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    temperature: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    top_p: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    reasoning_effort: Option<&'a str>,
-}
-
-#[derive(Serialize)]
-struct Message<'a> {
-    role: &'a str,
-    content: &'a str,
 }
 
 /// A response that is not handed to the library.
 #[derive(Debug, thiserror::Error)]
-enum ResponseError {
-    #[error("status {status}")]
-    Status {
-        status: u16,
-        retry_after: Option<Duration>,
-        body: String,
-    },
-    #[error("the response is too long")]
-    TooLong,
+#[error("status {status}")]
+struct Refusal {
+    status: u16,
+    retry_after: Option<Duration>,
+    body: String,
 }
 
+/// Hands the library one whole body, however the response came.
 async fn send(
     http: reqwest::Client,
     request: HttpRequestFactory,
+    patience: Patience,
 ) -> Result<reqwest::Response, OpenAIError> {
-    let mut response = http.execute(request.build().await?).await?;
-    let mut body = Vec::new();
-    while body.len() <= MAX_BODY
-        && let Some(chunk) = response.chunk().await?
-    {
-        body.extend_from_slice(&chunk);
-    }
-    let error = match response.status() {
-        status if !status.is_success() => ResponseError::Status {
+    let silent = format!(
+        "no answer in {:.0?} (the setting is request_timeout)",
+        patience.silence
+    );
+    let sent = tokio::time::timeout(patience.silence, http.execute(request.build().await?));
+    let mut response = sent
+        .await
+        .map_err(|_| OpenAIError::Boxed(silent.as_str().into()))??;
+    let (mut incoming, mut last_progress) = (Incoming::default(), Instant::now());
+    let failure = loop {
+        let (silence_ends, stall_ends) = (
+            Instant::now() + patience.silence,
+            last_progress + patience.stall,
+        );
+        match timeout_at(silence_ends.min(stall_ends), response.chunk()).await {
+            Ok(Ok(Some(bytes))) if Instant::now() < stall_ends => incoming.push(&bytes),
+            Ok(Ok(None)) => break None,
+            Ok(Err(error)) => break Some(with_causes(&error)),
+            Err(_) if silence_ends <= stall_ends => break Some(silent),
+            _ => {
+                break Some(format!(
+                    "no answer in {:.0?}, only signs of life",
+                    patience.stall
+                ));
+            }
+        }
+        if patience
+            .received
+            .swap(incoming.progress(), Ordering::Relaxed)
+            < incoming.progress()
+        {
+            last_progress = Instant::now();
+        }
+        if incoming.is_over() {
+            break None;
+        }
+    };
+    let body = incoming.finish(failure);
+    match response.status() {
+        status if status.is_success() => Ok(http::Response::new(body).into()),
+        status => Err(OpenAIError::Boxed(Box::new(Refusal {
             status: status.as_u16(),
             retry_after: retry_after(response.headers()),
-            body: String::from_utf8_lossy(&body).into_owned(),
-        },
-        _ if body.len() > MAX_BODY => ResponseError::TooLong,
-        _ => return Ok(http::Response::new(String::from_utf8_lossy(&body).into_owned()).into()),
-    };
-    Err(OpenAIError::Boxed(Box::new(error)))
+            body,
+        }))),
+    }
 }
 
 /// The header holds seconds or a date.
@@ -203,22 +208,66 @@ fn with_causes(error: &(dyn std::error::Error + 'static)) -> String {
         .join(": ")
 }
 
+#[derive(Clone)]
 struct Server {
     base: String,
+    query: Vec<(String, String)>,
     key: SecretString,
+    headers: HeaderMap,
+}
+
+impl Server {
+    fn new(url: &Url, endpoint: &Endpoint, model: &ModelSettings) -> Result<Server> {
+        let key = endpoint.key()?.unwrap_or_default();
+        let mut headers = HeaderMap::new();
+        let mut add = |name: &str, value: &str, is_secret| {
+            let (Ok(header), Ok(mut value)) =
+                (HeaderName::try_from(name), HeaderValue::try_from(value))
+            else {
+                refuse!("the header `{name}` holds a character that no header may have");
+            };
+            value.set_sensitive(is_secret);
+            headers.insert(header, value);
+            Ok(())
+        };
+        if !key.expose_secret().is_empty() {
+            add(
+                "authorization",
+                &format!("Bearer {}", key.expose_secret()),
+                true,
+            )?;
+            if endpoint.is_azure() {
+                add("api-key", key.expose_secret(), true)?;
+            }
+        }
+        for (name, value) in &model.headers {
+            match value
+                .strip_prefix('$')
+                .filter(|variable| variable.starts_with("EVOLVE_"))
+            {
+                Some(variable) => match std::env::var(variable) {
+                    Ok(value) => add(name, value.trim(), true)?,
+                    Err(_) => refuse!("{variable} is not set, and the header `{name}` needs it"),
+                },
+                None => add(name, value, false)?,
+            }
+        }
+        let base = url.as_str().split(['?', '#']).next().unwrap_or_default();
+        Ok(Server {
+            base: base
+                .trim_end_matches('/')
+                .trim_end_matches("/chat/completions")
+                .to_owned(),
+            query: url.query_pairs().into_owned().collect(),
+            key,
+            headers,
+        })
+    }
 }
 
 impl Config for Server {
     fn headers(&self) -> HeaderMap {
-        let key = self.key.expose_secret();
-        let mut headers = HeaderMap::new();
-        if !key.is_empty()
-            && let Ok(mut value) = HeaderValue::from_str(&format!("Bearer {key}"))
-        {
-            value.set_sensitive(true);
-            headers.insert(AUTHORIZATION, value);
-        }
-        headers
+        self.headers.clone()
     }
 
     fn url(&self, path: &str) -> String {
@@ -226,7 +275,10 @@ impl Config for Server {
     }
 
     fn query(&self) -> Vec<(&str, &str)> {
-        Vec::new()
+        self.query
+            .iter()
+            .map(|(name, value)| (&**name, &**value))
+            .collect()
     }
 
     fn api_base(&self) -> &str {

@@ -4,21 +4,41 @@ use std::ops::Range;
 
 const MAX_EDITS: usize = 100;
 
-fn is_rule(line: &str, symbol: char, word: &str) -> bool {
+/// The lines that frame an edit.
+#[derive(Clone, Copy, PartialEq)]
+enum Marker {
+    Search,
+    Divider,
+    Replace,
+}
+
+/// Models miscount the symbols, and mix up those of other tools.
+fn marker(line: &str) -> Option<Marker> {
+    const SYMBOLS: [char; 5] = ['<', '>', '-', '+', '='];
     let line = line.trim();
-    let rest = line.trim_start_matches(symbol);
-    line.len() - rest.len() >= 4 && rest.trim() == word
+    let rest = line.trim_start_matches(SYMBOLS);
+    let word = rest.trim_matches(|c| SYMBOLS.contains(&c) || " :".contains(c));
+    match &*word.to_lowercase() {
+        _ if line.len() - rest.len() < 3 => None,
+        "search" => Some(Marker::Search),
+        "replace" if line.starts_with('=') => Some(Marker::Divider),
+        "replace" => Some(Marker::Replace),
+        "" if line.starts_with('=') => Some(Marker::Divider),
+        "" if line.starts_with(">>>>") => Some(Marker::Replace),
+        _ => None,
+    }
 }
 
 pub fn is_present(text: &str) -> bool {
-    text.lines().any(|line| is_rule(line, '<', "SEARCH"))
+    text.lines()
+        .any(|line| marker(line) == Some(Marker::Search))
 }
 
 /// Applies the edits in `text` to `parent`, in order.
 pub fn apply(text: &str, parent: &str) -> Result<String, String> {
     let (mut block, mut lines) = (parent.to_owned(), text.lines());
     for number in 1.. {
-        if !lines.any(|line| is_rule(line, '<', "SEARCH")) {
+        if !lines.any(|line| marker(line) == Some(Marker::Search)) {
             break;
         }
         if number > MAX_EDITS {
@@ -26,18 +46,28 @@ pub fn apply(text: &str, parent: &str) -> Result<String, String> {
                 "the reply has more than the limit of {MAX_EDITS} edits"
             ));
         }
-        let mut until = |symbol, word| {
+        let mut until = |end| {
             let mut part = Vec::new();
             loop {
-                match lines.next().filter(|line| !is_rule(line, '<', "SEARCH")) {
-                    Some(line) if is_rule(line, symbol, word) => return Ok(part),
+                match lines
+                    .next()
+                    .filter(|line| marker(line) != Some(Marker::Search))
+                {
+                    Some(line) if marker(line) == Some(end) => return Ok(part),
                     Some(line) if line.contains("// EVOLVE-BLOCK-") => {}
                     Some(line) => part.push(line),
                     None => return Err(format!("edit {number} is not closed")),
                 }
             }
         };
-        let (old, new) = (until('=', "")?, until('>', "REPLACE")?);
+        let (old, mut new) = (until(Marker::Divider)?, until(Marker::Replace)?);
+        if let Some(at) = new.iter().position(|line| marker(line).is_some())
+            && new
+                .drain(at..)
+                .any(|line| marker(line).is_none() && !line.trim().is_empty())
+        {
+            return Err(format!("edit {number} has two dividers"));
+        }
         block = replace(&block, &old, &new).map_err(|problem| {
             let first = old.first().map_or("", |line| line.trim());
             format!("the SEARCH text of edit {number} {problem}: `{first:.80}`")

@@ -8,42 +8,40 @@ use fastrand::Rng;
 use tokio::time::Instant;
 
 use super::budget::{Budget, Quote};
-use super::client::{Client, Request};
+use super::caller::Caller;
+use super::dialect::{CONTEXT_ADVICE, Tokens, is_about_context};
 use super::pending::PendingCall;
 use super::prompt::{Prompter, estimate_tokens};
 use super::reply;
-use super::response::CallError;
+use super::request::Request;
+use super::response::{CallError, CallErrorKind, Usage};
 use crate::evaluate::stock;
 use crate::mutate::mutator::{Brief, Failure, Halt, Mutator, Proposal};
 use crate::store::attempt::Change;
-use crate::store::call::{Bill, Prompt, Reply};
-use crate::store::settings::{ModelSettings, Mutations, Network, Price, Settings};
+use crate::store::call::{Bill, CallStatus, Prompt, Reply};
+use crate::store::settings::{Mutations, Network};
 use crate::support::error::Result;
 use crate::support::random;
-use crate::support::tasks::Notifier;
 
-const DEFAULT_MAX_TOKENS: u64 = 16_000;
-/// How often the limits on a prompt and its reply can be halved to fit a model's context.
-const MAX_HALVINGS: u32 = 4;
 /// A server that has never answered is more likely misnamed than down.
 const RETRIES_BEFORE_CONTACT: u32 = 2;
 
-/// A connection that drops sooner than this is taken to have cost nothing.
-const CHARGEABLE: Duration = Duration::from_secs(2);
-
 pub struct ModelMutator {
-    name: String,
-    settings: ModelSettings,
-    price: Option<Price>,
+    caller: Caller,
     network: Network,
-    client: Client,
     prompter: Arc<Prompter>,
     budget: Arc<Budget>,
-    notifier: Notifier,
     has_answered: AtomicBool,
     /// How long its replies take, leaning to the slow side.
     latency_ms: AtomicU32,
-    halvings: AtomicU32,
+}
+
+/// How a try ended, once it is stored.
+enum Tried {
+    Replied(Reply),
+    /// The model thought too long, and may now have more tokens.
+    CutOff,
+    Failed(CallError),
 }
 
 #[async_trait::async_trait]
@@ -58,7 +56,11 @@ impl Mutator for ModelMutator {
 
     async fn repair(&self, brief: &Brief, failure: &Failure) -> Result<Option<Proposal>, Halt> {
         let prompt = self.prompter.repair(brief, failure)?;
-        if estimate_tokens(&prompt) > brief.settings.prompting.max_tokens {
+        let limit = self
+            .caller
+            .dialect()
+            .prompt_limit(brief.settings.prompting.max_tokens);
+        if estimate_tokens(&prompt) > limit && brief.call_log.recall(failure.turn).is_none() {
             return Ok(None);
         }
         let reply = self
@@ -87,27 +89,20 @@ fn draw_change(brief: &Brief) -> Change {
 }
 
 impl ModelMutator {
-    pub fn connect(
-        name: &str,
-        settings: &Settings,
+    pub fn new(
+        caller: Caller,
+        network: Network,
         prompter: Arc<Prompter>,
         budget: Arc<Budget>,
-        notifier: Notifier,
-    ) -> Result<ModelMutator> {
-        let own = settings.models.get(name).cloned().unwrap_or_default();
-        Ok(ModelMutator {
-            name: name.to_owned(),
-            price: own.price.or_else(|| Price::listed(name)),
-            settings: own,
-            network: settings.network,
-            client: Client::connect(settings.endpoint_of(name))?,
+    ) -> ModelMutator {
+        ModelMutator {
+            caller,
+            network,
             prompter,
             budget,
-            notifier,
             has_answered: AtomicBool::new(false),
             latency_ms: AtomicU32::new(0),
-            halvings: AtomicU32::new(0),
-        })
+        }
     }
 
     /// Gets a reply that is safely stored. `prompt_within` writes the prompt for a cap on tokens.
@@ -123,76 +118,92 @@ impl ModelMutator {
         let mut time_left = self.network.deadline;
         let (mut failures, mut last_error) = (0, String::new());
         loop {
-            let halvings = self.halvings.load(Relaxed);
-            let request = Request {
-                name: &self.name,
-                model: &self.settings,
-                prompt: &prompt_within(brief.settings.prompting.max_tokens >> halvings)?,
-                max_tokens: (self.settings.max_tokens.unwrap_or(DEFAULT_MAX_TOKENS) >> halvings)
-                    .max(1),
+            let dialect = &self.caller.dialect().clone();
+            let prompt = &prompt_within(dialect.prompt_limit(brief.settings.prompting.max_tokens))?;
+            let size = estimate_tokens(prompt) as u64;
+            let tokens = Tokens {
+                prompt: size,
+                reply: dialect.reply_limit(size, self.affordable(size)),
             };
-            let tried = match self.try_once(brief, turn, request, &mut time_left).await {
+            let request = Request {
+                name: &self.caller.name,
+                dialect,
+                prompt,
+                tokens,
+            };
+            let error = match self.try_once(brief, turn, request, &mut time_left).await {
                 // Only failed tries have used the budget, so the failure is the cause to report.
                 Err(Halt::Budget) if failures > 0 && !self.has_answered.load(Relaxed) => {
                     return Err(self.give_up(&last_error));
                 }
-                tried => tried?,
+                Err(halt) => return Err(halt),
+                Ok(Tried::Replied(reply)) => return Ok(reply),
+                Ok(Tried::CutOff) => continue,
+                Ok(Tried::Failed(error)) => error,
             };
-            let (message, asked_wait, retries) = match tried {
-                Ok(reply) => return Ok(reply),
-                Err(CallError::Overflow(_)) if halvings < MAX_HALVINGS => {
-                    if self.halvings.fetch_max(halvings + 1, Relaxed) == halvings {
-                        (self.notifier)(&format!(
-                            "{}: its context is too small; halving prompts and replies",
-                            self.name
-                        ));
-                    }
-                    continue;
-                }
+            let is_too_long =
+                error.kind == CallErrorKind::BadRequest && is_about_context(&error.message);
+            let (asked_wait, retries) = match error.kind {
                 // One overlong block is no reason to stop a run.
-                Err(CallError::Overflow(_)) if turn > 0 => return Ok(Reply::default()),
-                Err(CallError::Overflow(message) | CallError::Refused(message)) => {
-                    return Err(self.give_up(&message));
+                _ if is_too_long && turn > 0 => return Ok(Reply::default()),
+                _ if self.caller.adapt(&error, request) => continue,
+                _ if is_too_long => {
+                    return Err(self.give_up(&format!(
+                        "{error}. Its context is too small for the prompt. {CONTEXT_ADVICE}"
+                    )));
                 }
-                Err(CallError::Unreachable(message)) if !self.has_answered.load(Relaxed) => (
-                    message,
-                    None,
-                    RETRIES_BEFORE_CONTACT.min(self.network.retries),
-                ),
-                Err(CallError::Unreachable(message) | CallError::Lost(message)) => {
-                    (message, None, self.network.retries)
+                CallErrorKind::BadRequest | CallErrorKind::Refused => {
+                    return Err(self.give_up(&error.to_string()));
                 }
-                Err(CallError::Busy(message, wait)) => (message, wait, self.network.retries),
+                CallErrorKind::Unreachable | CallErrorKind::Strange
+                    if !self.has_answered.load(Relaxed) =>
+                {
+                    (None, RETRIES_BEFORE_CONTACT.min(self.network.retries))
+                }
+                CallErrorKind::Unreachable | CallErrorKind::Strange => (None, self.network.retries),
+                CallErrorKind::Passing(wait) => (wait, self.network.retries),
             };
-            let wait = asked_wait.unwrap_or_default() + backoff(failures);
+            let wait = match asked_wait {
+                Some(wait) => wait + backoff(failures.min(2)),
+                None => backoff(failures).min(time_left.mul_f64(0.8)),
+            };
             failures += 1;
             if failures > retries || wait >= time_left {
-                return Err(self.give_up(&format!("{message}; gave up after try {failures}")));
+                return Err(self.give_up(&format!("{error}; gave up after try {failures}")));
             }
-            let notice = format!(
-                "{}: {message}; trying again in {:.1} s",
-                self.name,
+            self.caller.say(&format!(
+                "{error}; trying again in {:.1} s",
                 wait.as_secs_f64()
-            );
-            (self.notifier)(&self.client.redact(&notice));
-            (time_left, last_error) = (time_left - wait, message);
+            ));
+            (time_left, last_error) = (time_left - wait, error.to_string());
             self.budget.pause(wait).await?;
         }
     }
 
-    /// Pays for and stores one try. Waiting for the budget does not count against `time_left`.
+    /// The tokens of a reply that the rest of the budget would pay for.
+    fn affordable(&self, prompt: u64) -> u64 {
+        let cost = |reply| self.caller.ceiling(Tokens { prompt, reply });
+        match cost(0).zip(cost(1)) {
+            Some((none, one)) if one > none => {
+                ((self.budget.left() - none) / (one - none) - 1.0) as u64
+            }
+            _ => u64::MAX,
+        }
+    }
+
+    /// Pays for and stores one try. Only a failed one counts against `time_left`.
     async fn try_once(
         &self,
         brief: &Brief,
         turn: u32,
         request: Request<'_>,
         time_left: &mut Duration,
-    ) -> Result<Result<Reply, CallError>, Halt> {
-        let ceiling =
-            |price: Price| price.of(estimate_tokens(request.prompt) as u64, request.max_tokens);
+    ) -> Result<Tried, Halt> {
+        let Request { tokens, .. } = request;
         let quote = Quote {
-            model: &self.name,
-            ceiling: self.price.map(ceiling),
+            model: &self.caller.name,
+            ceiling: self.caller.ceiling(tokens),
+            reply_tokens: tokens.reply,
         };
         let reservation = self.budget.reserve(quote).await?;
         let latency_ms = self.latency_ms.load(Relaxed);
@@ -203,59 +214,84 @@ impl ModelMutator {
             reservation.release();
             return Err(Halt::Time);
         }
-        let bill = Bill::unanswered(brief.choices.clone(), turn, reservation.amount);
+        let bill = Bill {
+            cost_usd: self.caller.cost(Usage::default()),
+            ..Bill::unanswered(brief.choices.clone(), turn, reservation.amount)
+        };
         let pending = PendingCall::record(&brief.call_log, bill, request.prompt).await?;
 
-        let (started, limit) = (Instant::now(), self.network.timeout.min(*time_left));
-        let result = tokio::time::timeout(limit, self.client.ask(request)).await;
-        *time_left = time_left.saturating_sub(started.elapsed());
-        let answer = match result
-            .unwrap_or_else(|_| Err(CallError::Lost(format!("no answer in {limit:.0?}"))))
-        {
-            Ok(answer) => answer,
-            Err(error @ CallError::Lost(_)) if started.elapsed() >= limit.min(CHARGEABLE) => {
-                return Ok(Err(error));
+        let started = Instant::now();
+        let mut answer = self.caller.send(request, *time_left).await;
+        let (is_free, cost) = (answer.is_free(), self.caller.cost(answer.usage));
+        if let Some(error) = answer.error.take() {
+            *time_left = time_left.saturating_sub(started.elapsed());
+            if error.kind == CallErrorKind::Refused {
+                // Close the budget first, or a waiting call would be sent only to be refused too.
+                self.give_up(&error.to_string());
             }
-            Err(error) => {
+            if is_free {
                 pending.refused();
-                if let CallError::Refused(message) = &error {
-                    // Close the budget first, or a waiting call would be sent only to be refused too.
-                    self.give_up(message);
-                }
                 reservation.release();
-                return Ok(Err(error));
+            } else if cost.is_some() || !answer.reply.text.is_empty() {
+                reservation.charge(cost);
+                pending
+                    .answered(&answer, CallStatus::BrokenOff, cost)
+                    .await?;
+            }
+            return Ok(Tried::Failed(error));
+        }
+        self.has_answered.store(true, Relaxed);
+        let latency_ms = (started.elapsed().as_millis() as u32).max(latency_ms - latency_ms / 8);
+        self.latency_ms.store(latency_ms, Relaxed);
+        reservation.settle(cost, answer.usage.output_tokens);
+        if answer.is_cut_off_by_thought(tokens.reply) && self.raise_limit(tokens) {
+            pending
+                .answered(&answer, CallStatus::BrokenOff, cost)
+                .await?;
+            return Ok(Tried::CutOff);
+        }
+        pending
+            .answered(&answer, CallStatus::Answered, cost)
+            .await?;
+        Ok(Tried::Replied(answer.reply))
+    }
+
+    fn raise_limit(&self, sent: Tokens) -> bool {
+        let is_raised = self
+            .caller
+            .dialect()
+            .raise(sent, self.affordable(sent.prompt));
+        let outcome = match is_raised {
+            true => "asking again with more",
+            false => {
+                "max_tokens, the server or the budget allows no more; try a lower reasoning_effort"
             }
         };
-        self.has_answered.store(true, Relaxed);
-        self.latency_ms.store(
-            (started.elapsed().as_millis() as u32).max(latency_ms - latency_ms / 8),
-            Relaxed,
-        );
-        let by_list = || Some(self.price?.of(answer.input_tokens?, answer.output_tokens?));
-        let is_free = self.price.is_some_and(|price| price.of(1, 1) == 0.0);
-        let cost = answer.cost_usd.or_else(by_list).or(is_free.then_some(0.0));
-        let share = answer
-            .output_tokens
-            .map_or(1.0, |used| used as f64 / request.max_tokens as f64);
-        reservation.settle(cost, share);
-        pending.answered(&answer, cost).await?;
-        Ok(match answer.is_broken_off() {
-            true => Err(CallError::Busy(
-                "the provider broke off its reply".to_owned(),
-                None,
-            )),
-            false => Ok(answer.reply),
-        })
+        self.caller.say(&format!(
+            "thinking used up the limit of {} tokens; {outcome}",
+            sent.reply
+        ));
+        is_raised
     }
 
     fn give_up(&self, message: &str) -> Halt {
-        let reason = format!("{} at {}: {message}", self.name, self.client.url());
-        self.budget.close(self.client.redact(&reason))
+        self.budget
+            .close(format!("{}: {message}", self.caller.describe()))
     }
 }
 
-/// Doubles from half a second to half a minute, with jitter so that calls do not retry together.
+/// Quick at first, and then long enough to outlast an outage. Jitter keeps calls from retrying together.
 fn backoff(failures: u32) -> Duration {
-    let most = (0.5 * 2_f64.powi(failures.min(10) as i32)).min(30.0);
-    Duration::from_secs_f64(most * (0.5 + fastrand::f64() / 2.0))
+    const SECONDS: [f64; 7] = [0.5, 1.0, 2.0, 8.0, 60.0, 240.0, 540.0];
+    let most = SECONDS[(failures as usize).min(SECONDS.len() - 1)];
+    Duration::from_secs_f64(most * (0.8 + fastrand::f64() / 5.0))
+}
+
+#[test]
+fn the_default_retries_last_most_of_the_default_deadline() {
+    let network =
+        crate::store::settings::Settings::new(evolve_runner::Case::new(3, 3, 2, 2).unwrap())
+            .network;
+    let total: Duration = (0..network.retries).map(backoff).sum();
+    assert!(total > network.deadline * 2 / 3 && total < network.deadline);
 }

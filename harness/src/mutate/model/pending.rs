@@ -32,15 +32,18 @@ impl<'a> PendingCall<'a> {
         })
     }
 
-    pub async fn answered(mut self, answer: &Answer, cost_usd: Option<f64>) -> Result<()> {
+    pub async fn answered(
+        mut self,
+        answer: &Answer,
+        status: CallStatus,
+        cost_usd: Option<f64>,
+    ) -> Result<()> {
         let bill = Bill {
-            status: match answer.is_broken_off() {
-                true => CallStatus::BrokenOff,
-                false => CallStatus::Answered,
-            },
-            input_tokens: answer.input_tokens,
-            output_tokens: answer.output_tokens,
+            status,
+            input_tokens: answer.usage.input_tokens,
+            output_tokens: answer.usage.output_tokens,
             cost_usd,
+            is_measured: answer.usage.cost_usd.is_some(),
             held_usd: cost_usd.map_or(self.bill.held_usd, |_| 0.0),
             ..self.bill.clone()
         };

@@ -1,10 +1,9 @@
 //! Finding the block in a model's reply.
 
-use evolve_runner::{START_MARKER, between_markers, with_syntax, without_spliced_helpers};
-use quote::ToTokens;
-use syn::spanned::Spanned;
+use evolve_runner::without_spliced_helpers;
 
-use super::edit;
+use super::code::{self, opening};
+use super::{edit, thoughts};
 use crate::mutate::mutator::Proposal;
 use crate::store::attempt::Change;
 use crate::store::call::Reply;
@@ -17,7 +16,7 @@ const MAX_LESSONS: usize = 900;
 /// Reads a reply to a request for a change to `parent`.
 pub fn read(reply: &Reply, parent: &str, asked: Change) -> Proposal {
     let text = reply.text.replace("\r\n", "\n");
-    let answer = match check_finish(reply).and_then(|()| without_thoughts(&text)) {
+    let answer = &match check_finish(reply).and_then(|()| thoughts::answer(&text)) {
         Ok(answer) => answer,
         Err(reason) => return Proposal::no_code(reason),
     };
@@ -26,10 +25,16 @@ pub fn read(reply: &Reply, parent: &str, asked: Change) -> Proposal {
         (true, _) => {
             // The model was shown the block's own code, and usually edits only that.
             let edited = edit::apply(answer, own).or_else(|_| edit::apply(answer, parent));
-            (edited.map(|block| with_idea(&block, &idea)), Change::Edit)
+            match (edited, code::block_in(answer, own)) {
+                // Edits that do not apply may come with the whole of what they were to give.
+                (Err(_), Ok(whole)) if !edit::is_present(&whole) && whole.trim() != own.trim() => {
+                    (Ok(whole), Change::Rewrite)
+                }
+                (edited, _) => (edited.map(|block| with_idea(&block, &idea)), Change::Edit),
+            }
         }
-        (false, Change::Crossover) => (rewritten(answer, own), Change::Crossover),
-        (false, _) => (rewritten(answer, own), Change::Rewrite),
+        (false, Change::Crossover) => (code::block_in(answer, own), Change::Crossover),
+        (false, _) => (code::block_in(answer, own), Change::Rewrite),
     };
     Proposal {
         block,
@@ -38,6 +43,12 @@ pub fn read(reply: &Reply, parent: &str, asked: Change) -> Proposal {
         lessons: lessons(answer),
         recipe: None,
     }
+}
+
+/// Whether a text is a model's reply, and not a block as it stands.
+pub fn is_reply(text: &str) -> bool {
+    let has_code = edit::is_present(text) || text.lines().any(|line| opening(line).is_some());
+    (has_code || thoughts::are_in(text)) && evolve_runner::with_syntax(text, drop).is_err()
 }
 
 /// Replaces the idea that a block states, which an edit has outdated.
@@ -88,143 +99,6 @@ fn check_finish(reply: &Reply) -> Result<(), String> {
     }
 }
 
-/// Some servers leave out the opening tag, which is part of their chat template.
-fn without_thoughts(text: &str) -> Result<&str, String> {
-    let mut answer = text;
-    for (open, close) in [("<think>", "</think>"), ("<thinking>", "</thinking>")] {
-        answer = answer.rsplit(close).next().unwrap_or(answer);
-        if answer.trim_start().starts_with(open) {
-            return Err(format!("the reply ends inside {open}"));
-        }
-    }
-    Ok(answer)
-}
-
-fn rewritten(answer: &str, parent: &str) -> Result<String, String> {
-    let mut candidates = fences(answer)?;
-    if candidates.is_empty() && answer.lines().any(|line| line.trim() == START_MARKER) {
-        candidates.push(answer.to_owned());
-    }
-    if candidates.is_empty() {
-        return Err("the reply has no code fence".into());
-    }
-    candidates.retain(|code| code.contains("fn construct_graphs"));
-    // The old code may be quoted, usually first; a closing sketch of the entry point is not new code.
-    let is_new = |code: &&String| code.trim() != parent.trim() && code.contains('{');
-    let code = (candidates.iter().rfind(is_new).or(candidates.last()))
-        .ok_or("no code fence in the reply defines `fn construct_graphs`")?;
-    let inside = between_markers(code).unwrap_or_else(|_| code.clone());
-    let imports = code
-        .lines()
-        .filter(|line| line.starts_with("use std::") && line.ends_with(';'));
-    let outside: String = imports
-        .filter(|line| !inside.contains(line))
-        .flat_map(|line| [line, "\n"])
-        .collect();
-    Ok(without_frame(&(outside + &inside)))
-}
-
-/// The contents of the fences that may hold Rust.
-fn fences(text: &str) -> Result<Vec<String>, String> {
-    let (mut found, mut lines) = (Vec::new(), text.lines());
-    while let Some(line) = lines.next() {
-        let Some((ticks, label)) = opening(line) else {
-            continue;
-        };
-        let mut code = String::new();
-        loop {
-            let line = lines
-                .next()
-                .ok_or("a code fence in the reply is never closed")?;
-            match line.trim_end().strip_suffix(ticks) {
-                Some(rest) if !rest.trim_start().starts_with("//") => {
-                    code += rest.trim_end_matches(['`', '~', ' ', '\t']);
-                    break;
-                }
-                _ => code.extend([line, "\n"]),
-            }
-        }
-        let language = label
-            .split([',', ' ', ':'])
-            .next()
-            .unwrap_or_default()
-            .to_lowercase();
-        if ["", "rust", "rs"].contains(&language.as_str()) {
-            found.push(code);
-        }
-    }
-    Ok(found)
-}
-
-/// The ticks and label of a line that opens a fence, perhaps after some prose.
-fn opening(line: &str) -> Option<(&str, &str)> {
-    let start = line.find("```").or(line
-        .trim_start()
-        .starts_with("~~~")
-        .then(|| line.find('~'))
-        .flatten())?;
-    let fence = &line[start..];
-    let label = fence.trim_start_matches(['`', '~']);
-    let after_prose = !line[..start].trim().is_empty();
-    let inline = label.contains('`') || (after_prose && label.trim().contains(' '));
-    (!inline).then(|| (&fence[..fence.len() - label.len()], label.trim()))
-}
-
-/// Removes what the frame already has. Code that does not parse is left for the runner to explain.
-fn without_frame(code: &str) -> String {
-    let frame_parts = with_syntax(code, |file| {
-        let attributes = file.attrs.iter().map(|attribute| attribute.span());
-        let items = file
-            .items
-            .iter()
-            .filter(|item| belongs_to_frame(item))
-            .map(|item| item.span());
-        attributes
-            .chain(items)
-            .map(|span| span.byte_range())
-            .collect::<Vec<_>>()
-    });
-    let mut code = code.to_owned();
-    for part in frame_parts.unwrap_or_default().into_iter().rev() {
-        if code.get(part.clone()).is_some() {
-            code.replace_range(part, "");
-        }
-    }
-    format!("{}\n", code.trim_start_matches('\n').trim_end())
-}
-
-fn belongs_to_frame(item: &syn::Item) -> bool {
-    match item {
-        syn::Item::Const(constant) => {
-            constant.ty.to_token_stream().to_string() == "usize"
-                && ["M", "N", "S", "T"]
-                    .iter()
-                    .any(|name| constant.ident == name)
-        }
-        syn::Item::Fn(function) => {
-            let names = [
-                "main",
-                "enter_block",
-                "best_known",
-                "neighbours",
-                "parent_find",
-                "parent_source",
-            ];
-            let is_stub = function.sig.inputs.is_empty()
-                && names.iter().any(|name| function.sig.ident == name);
-            is_stub || function.sig.ident == "evolve_construct"
-        }
-        syn::Item::Use(import) => {
-            let path = import.tree.to_token_stream().to_string();
-            let root = path.split(' ').next().unwrap_or_default();
-            ["evolve_blocks", "crate", "super", "frame", "prelude"].contains(&root)
-        }
-        syn::Item::ExternCrate(name) => name.ident == "evolve_blocks",
-        syn::Item::Mod(module) => module.content.is_none() && module.ident == "frame",
-        _ => false,
-    }
-}
-
 /// The line that the prompt asks for, or else the first line of prose.
 fn idea(answer: &str) -> String {
     let labelled = {
@@ -256,6 +130,8 @@ mod tests {
     const OLD: &str = "fn construct_graphs() -> (Matrix, Matrix) {\n    old()\n}\n";
     const NEW: &str = "fn construct_graphs() -> (Matrix, Matrix) {\n    new()\n}\n";
 
+    const DRAFT: &str = "fn construct_graphs() -> (Matrix, Matrix) {\n    draft()\n}\n";
+
     fn block_in(text: &str) -> Result<String, String> {
         let reply = Reply {
             text: text.to_owned(),
@@ -278,6 +154,16 @@ mod tests {
                 "```rs\n#![allow(x)]\nuse crate::é;\n/// Rows.\nconst M: usize = 1;\n{NEW}fn main() {{}}\n```"
             ),
             "<<<<<<< SEARCH\nold()\n=======\nnew()\n>>>>>>> REPLACE".to_owned(),
+            "------- SEARCH\nold()\n=======\nnew()\n+++++++ REPLACE".to_owned(),
+            "<<< Search>\nold()\n===\nnew()\n=======\n\n>>>>>>> REPLACE>".to_owned(),
+            format!(
+                "<<<<<<< SEARCH\nabsent()\n=======\nnew()\n>>>>>>> REPLACE\nIn full:\n```rust\n{NEW}```"
+            ),
+            format!("```text\n{NEW}```"),
+            format!("[THINK]\n```rust\n{DRAFT}```\n[/THINK]```rust\n{NEW}```"),
+            format!("```rust\n{NEW}```\n<Thought>Or:\n```rust\n{DRAFT}```\n</Thought>"),
+            format!("No `<think>` here.\n```rust\n{NEW}```\n<think>\n```rust\n{DRAFT}```"),
+            format!("```rust\n{}```", NEW.replace("construct_graphs", "build")),
         ]
     }
 
@@ -286,6 +172,19 @@ mod tests {
         for form in forms() {
             assert_eq!(block_in(&form).as_deref(), Ok(NEW), "{form}");
         }
+    }
+
+    #[test]
+    fn the_helpers_in_use_come_from_their_own_fences_and_a_later_version_is_the_entry() {
+        let reply = format!(
+            "```\nfn new() {{ 1 }}\n```\n```\n{NEW}```\n```\nfn new() {{ K }}\nfn unused() {{}}\n```\n```\nconst K: u8 = 2;\n```"
+        );
+        assert_eq!(
+            block_in(&reply),
+            Ok(format!("{NEW}\nfn new() {{ K }}\n\nconst K: u8 = 2;\n"))
+        );
+        let versions = format!("```\n{OLD}{}```", NEW.replace("graphs", "graphs_v2"));
+        assert!(block_in(&versions).unwrap().ends_with(NEW));
     }
 
     #[test]

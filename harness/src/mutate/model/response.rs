@@ -5,165 +5,306 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::thoughts;
 use crate::store::call::Reply;
 
+/// What came of one try.
 #[derive(Debug, Default)]
 pub struct Answer {
+    /// As much as arrived.
     pub reply: Reply,
+    pub usage: Usage,
+    /// Whether the model is known to have thought, apart from its reply.
+    pub has_thoughts: bool,
+    pub error: Option<CallError>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Usage {
     pub input_tokens: Option<u64>,
     pub output_tokens: Option<u64>,
     /// The provider's own figure.
     pub cost_usd: Option<f64>,
 }
 
-/// Why a try gave no answer.
+/// Why a try gave no whole reply.
 #[derive(Debug, PartialEq)]
-pub enum CallError {
-    /// Nothing that speaks the protocol was reached.
-    Unreachable(String),
-    /// The request went out, and no whole response came back.
-    Lost(String),
-    /// The provider refused for now, and may have said for how long.
-    Busy(String, Option<Duration>),
-    /// The prompt and reply do not fit in the model's context.
-    Overflow(String),
-    /// The provider refused for good: the key, the model, the account or the request.
-    Refused(String),
+pub struct CallError {
+    pub kind: CallErrorKind,
+    /// The provider's own words, where it had any.
+    pub message: String,
+    pub status: Option<u16>,
 }
 
-impl Answer {
-    pub fn too_long(limit: usize) -> Answer {
-        let reply = Reply {
-            text: String::new(),
-            finish_reason: Some(format!("beyond the limit of {} MiB", limit >> 20)),
-        };
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CallErrorKind {
+    /// The request never left.
+    Unreachable,
+    /// What answered does not speak the protocol.
+    Strange,
+    /// It may pass, and the provider may have said when.
+    Passing(Option<Duration>),
+    /// The request is wrong, and another may do.
+    BadRequest,
+    /// The key, the model or the account is wrong.
+    Refused,
+}
+
+impl CallErrorKind {
+    pub fn because(self, message: impl Into<String>) -> CallError {
+        CallError {
+            kind: self,
+            message: message.into(),
+            status: None,
+        }
+    }
+}
+
+impl std::fmt::Display for CallError {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.message)?;
+        self.status
+            .map_or(Ok(()), |status| write!(f, " (status {status})"))
+    }
+}
+
+impl From<CallError> for Answer {
+    fn from(error: CallError) -> Answer {
         Answer {
-            reply,
+            error: Some(error),
             ..Answer::default()
         }
     }
+}
 
-    /// Whether the provider failed partway. That is no fault of the model's.
-    pub fn is_broken_off(&self) -> bool {
-        matches!(self.reply.finish_reason.as_deref(), Some("error" | "abort"))
+impl Answer {
+    /// Whether the request never left, or was turned away before any work was done.
+    pub fn is_free(&self) -> bool {
+        let is_turned_away = |error: &CallError| {
+            error.kind == CallErrorKind::Unreachable
+                || error
+                    .status
+                    .is_some_and(|status| matches!(status, 300..=498 | 503 | 529) && status != 408)
+        };
+        let Usage {
+            input_tokens,
+            output_tokens,
+            cost_usd,
+        } = self.usage;
+        let shows_work = input_tokens.max(output_tokens) > Some(0)
+            || cost_usd > Some(0.0)
+            || self.has_thoughts
+            || !self.reply.text.is_empty();
+        self.error.as_ref().is_some_and(is_turned_away) && !shows_work
+    }
+
+    /// Whether the model used up its `limit` of tokens in thought, before it could finish.
+    pub fn is_cut_off_by_thought(&self, limit: u64) -> bool {
+        let Reply {
+            text,
+            finish_reason,
+        } = &self.reply;
+        // Some providers show thinking only in the count.
+        let is_mostly_hidden = self
+            .usage
+            .output_tokens
+            .is_some_and(|used| used > limit / 2 && used > text.len() as u64);
+        finish_reason
+            .as_ref()
+            .is_some_and(|reason| ["length", "max_tokens"].contains(&&*reason.to_lowercase()))
+            && (self.has_thoughts
+                || is_mostly_hidden
+                || text.trim().is_empty()
+                || thoughts::are_in(text))
     }
 }
 
-#[derive(Deserialize)]
-struct Completion {
-    choices: Option<Vec<Choice>>,
-    usage: Option<Usage>,
-}
-
 #[derive(Default, Deserialize)]
-struct Choice {
-    message: Option<Message>,
-    finish_reason: Option<String>,
-    error: Option<Value>,
-}
-
-#[derive(Deserialize)]
-struct Message {
-    content: Option<Value>,
-}
-
-#[derive(Default, Deserialize)]
-struct Usage {
+struct RawUsage {
     prompt_tokens: Option<f64>,
     completion_tokens: Option<f64>,
     total_tokens: Option<f64>,
-    cost: Option<Value>,
+    #[serde(default)]
+    cost: Value,
+    #[serde(default)]
+    is_byok: Value,
+    #[serde(default)]
+    cost_details: Value,
+}
+
+impl Usage {
+    fn of(usage: &Value) -> Usage {
+        let usage = RawUsage::deserialize(usage).unwrap_or_default();
+        // Gemini's thinking may show in the total alone.
+        let beyond_prompt = usage
+            .total_tokens
+            .zip(usage.prompt_tokens)
+            .map(|(total, prompt)| total - prompt);
+        let count = |tokens: Option<f64>| tokens.map(|tokens| u64::from(tokens as u32));
+        let dollars = |cost: &Value| {
+            let cost = cost.as_f64().or_else(|| cost.as_str()?.parse().ok());
+            cost.filter(|cost| cost.is_finite() && *cost >= 0.0)
+        };
+        Usage {
+            input_tokens: count(usage.prompt_tokens),
+            output_tokens: count(usage.completion_tokens).max(count(beyond_prompt)),
+            // With the user's own key at the provider, OpenRouter's `cost` is only its fee.
+            cost_usd: match usage.is_byok == true {
+                true => dollars(&usage.cost_details["upstream_inference_cost"])
+                    .map(|upstream| upstream + dollars(&usage.cost).unwrap_or(0.0)),
+                false => dollars(&usage.cost),
+            },
+        }
+    }
 }
 
 /// Reads the body of a response whose status was 200, which can still be an error.
-pub fn read(body: Value, base_url: &str) -> Result<Answer, CallError> {
-    if let Some(error) = error_in(&body) {
+pub fn read(body: &Value) -> Answer {
+    let choice = &body["choices"][0];
+    let (text, has_thoughts) = (
+        text_of(&choice["message"]["content"]),
+        thoughts_in(&choice["message"]) > 0,
+    );
+    let finish_reason = choice["finish_reason"].as_str().map(str::to_owned);
+    let error = if let Some(error) = error_in(body).or(error_in(choice)) {
         let code = error["code"]
             .as_u64()
             .or_else(|| error["code"].as_str()?.parse().ok());
-        let status = code.filter(|code| (400..600).contains(code)).unwrap_or(500);
-        return Err(refusal(status as u16, &body.to_string(), None, base_url));
-    }
-    let strange =
-        || CallError::Unreachable(format!("not a chat completion: {:.200}", body.to_string()));
-    let Ok(Completion { choices, usage }) = Completion::deserialize(&body) else {
-        return Err(strange());
+        let status = code
+            .filter(|code| (400..600).contains(code))
+            .map(|code| code as u16);
+        Some(classify(status, error, &error.to_string(), None))
+    } else if matches!(finish_reason.as_deref(), Some("error" | "abort")) {
+        Some(CallErrorKind::Passing(None).because("the provider broke off its reply"))
+    } else if !body["choices"].is_array() && !body["usage"].is_object() {
+        Some(
+            CallErrorKind::Strange
+                .because(format!("not a chat completion: {:.200}", body.to_string())),
+        )
+    } else {
+        None
     };
-    if choices.is_none() && usage.is_none() {
-        return Err(strange());
-    }
-    let choice = choices.into_iter().flatten().next().unwrap_or_default();
-    let usage = usage.unwrap_or_default();
-    // Gemini's thinking may show in the total alone.
-    let beyond_prompt = usage
-        .total_tokens
-        .zip(usage.prompt_tokens)
-        .map(|(total, prompt)| total - prompt);
-    let count = |tokens: Option<f64>| tokens.map(|tokens| u64::from(tokens as u32));
-    Ok(Answer {
+    Answer {
         reply: Reply {
-            text: choice
-                .message
-                .and_then(|message| message.content)
-                .as_ref()
-                .map(text_of)
-                .unwrap_or_default(),
-            finish_reason: choice
-                .error
-                .map(|_| "error".to_owned())
-                .or(choice.finish_reason),
+            text: if has_thoughts {
+                thoughts::without_stray_tag(&text).to_owned()
+            } else {
+                text
+            },
+            finish_reason,
         },
-        input_tokens: count(usage.prompt_tokens),
-        output_tokens: count(usage.completion_tokens).max(count(beyond_prompt)),
-        cost_usd: usage
-            .cost
-            .and_then(|cost| cost.as_f64())
-            .filter(|&cost| cost >= 0.0),
-    })
+        usage: Usage::of(&body["usage"]),
+        has_thoughts,
+        error,
+    }
+}
+
+/// Reads a response whose status says that it failed. It may still have been billed.
+pub fn refusal(status: u16, body: &str, retry_after: Option<Duration>) -> Answer {
+    let json: Value = serde_json::from_str(body).unwrap_or_default();
+    Answer {
+        usage: Usage::of(&json["usage"]),
+        ..classify(
+            Some(status),
+            error_in(&json).unwrap_or(&json),
+            body,
+            retry_after,
+        )
+        .into()
+    }
 }
 
 /// Content is a string, or an array of parts of which some are thoughts.
-fn text_of(content: &Value) -> String {
+pub fn text_of(content: &Value) -> String {
     match content {
         Value::String(text) => text.clone(),
         Value::Array(parts) => parts.iter().map(text_of).collect(),
-        part if matches!(part["type"].as_str(), None | Some("text" | "output_text")) => {
+        part if matches!(part["type"].as_str(), None | Some("text" | "output_text"))
+            && part["thought"] != true =>
+        {
             part["text"].as_str().unwrap_or_default().to_owned()
         }
         _ => String::new(),
     }
 }
 
-fn error_in(body: &Value) -> Option<&Value> {
+/// The bytes of thought that a message holds beside its content.
+pub fn thoughts_in(message: &Value) -> usize {
+    let fields = ["reasoning", "reasoning_content"]
+        .iter()
+        .filter_map(|field| message[field].as_str());
+    fields
+        .map(|thoughts| thoughts.trim().len())
+        .max()
+        .unwrap_or(0)
+}
+
+pub fn error_in(body: &Value) -> Option<&Value> {
     let body = body.get(0).unwrap_or(body);
     let flat = (body["object"] == "error").then_some(body);
     body.get("error").filter(|error| !error.is_null()).or(flat)
 }
 
-/// Classifies an error, keeping the provider's own message.
-pub fn refusal(
-    status: u16,
+fn classify(
+    status: Option<u16>,
+    error: &Value,
     body: &str,
     retry_after: Option<Duration>,
-    base_url: &str,
 ) -> CallError {
-    let json: Value = serde_json::from_str(body).unwrap_or_default();
-    let error = error_in(&json).unwrap_or(&json);
     let said = error["message"].as_str().or(error.as_str()).unwrap_or(body);
-    let message = format!("{:.600} (status {status})", said.trim());
-    let body = body.to_lowercase();
-    let mentions = |words: &[&str]| words.iter().any(|word| body.contains(word));
-    match status {
-        404 if base_url.matches('/').count() < 3 => {
-            CallError::Refused(message + "; a base URL usually ends in /v1")
+    let mut message = format!("{:.600}", said.trim());
+    // OpenRouter's own message is often just that the provider failed.
+    for more in [&error["metadata"]["raw"], &error["param"]] {
+        let more = more
+            .as_str()
+            .map(str::to_owned)
+            .or(more.is_object().then(|| more.to_string()));
+        if let Some(more) = more.filter(|more| !message.contains(more)) {
+            let inner: Value = serde_json::from_str(&more).unwrap_or_default();
+            message += &format!(
+                ": {:.600}",
+                error_in(&inner)
+                    .and_then(|error| error["message"].as_str())
+                    .unwrap_or(&more)
+            );
         }
-        _ if mentions(&["insufficient_quota", "invalid_api_key", "model_not_found"]) => {
-            CallError::Refused(message)
-        }
-        400 | 413 | 422 if mentions(&["context", "too long", "too large", "too many tokens"]) => {
-            CallError::Overflow(message)
-        }
-        408 | 409 | 425 | 429 | 500.. => CallError::Busy(message, retry_after),
-        _ => CallError::Refused(message),
     }
+    let details = error["details"].as_array().into_iter().flatten();
+    let delay = details
+        .filter_map(|detail| detail["retryDelay"].as_str())
+        .find_map(|delay| humantime::parse_duration(delay).ok());
+    let (body, wait) = (body.to_lowercase(), retry_after.or(delay));
+    let mentions = |words: &[&str]| words.iter().any(|word| body.contains(word));
+    let kind = match status {
+        _ if mentions(&["insufficient_quota", "invalid_api_key", "model_not_found"]) => {
+            CallErrorKind::Refused
+        }
+        Some(400 | 413 | 422) => CallErrorKind::BadRequest,
+        // llama.cpp fails thus when a chat template has no system role.
+        Some(500) if mentions(&["system role", "roles must alternate"]) => {
+            CallErrorKind::BadRequest
+        }
+        Some(402) if wait.is_some() || mentions(&["in_flight_budget"]) => {
+            CallErrorKind::Passing(wait)
+        }
+        None | Some(408 | 409 | 425 | 429 | 500..) => CallErrorKind::Passing(wait),
+        _ => CallErrorKind::Refused,
+    };
+    CallError {
+        kind,
+        message,
+        status,
+    }
+}
+
+#[test]
+fn a_wait_is_read_from_the_body_and_the_inner_providers_words_are_kept() {
+    let gemini = r#"[{"error": {"message": "Quota", "details": [{}, {"retryDelay": "34s"}]}}]"#;
+    let wait = CallErrorKind::Passing(Some(Duration::from_secs(34)));
+    assert_eq!(refusal(429, gemini, None).error.unwrap().kind, wait);
+    let router = r#"{"error": {"message": "Failed", "metadata": {"raw": "{\"error\": {\"message\": \"Why\"}}"}}}"#;
+    assert_eq!(
+        refusal(400, router, None).error.unwrap().to_string(),
+        "Failed: Why (status 400)"
+    );
 }

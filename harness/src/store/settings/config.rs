@@ -15,7 +15,6 @@ use super::schedule::{Ending, Mix, Phase};
 use super::values::{
     ModelSettings, Mutations, MutatorChoice, Preset, Selection, Settings, Vocabulary,
 };
-use crate::store::attempt::{BUILTIN, SEED};
 use crate::support::error::{Error, Io, Result, refuse};
 use crate::support::files;
 
@@ -49,6 +48,7 @@ pub struct Layer {
     pub memory: Option<bool>,
     pub learning: Option<bool>,
     pub assist: Option<bool>,
+    pub model_command: Option<String>,
     pub model: Vec<ModelEntry>,
     pub phase: Vec<Phase>,
 }
@@ -66,6 +66,8 @@ pub struct ModelEntry {
     max_tokens: Option<u64>,
     reasoning_effort: Option<String>,
     price: Option<Price>,
+    headers: Option<BTreeMap<String, String>>,
+    extra: Option<serde_json::Map<String, serde_json::Value>>,
 }
 
 /// `NAME` or `NAME=WEIGHT`.
@@ -123,8 +125,15 @@ impl Layer {
     /// Reads a configuration file. Its paths are relative to its own folder.
     pub fn read(path: &Path) -> Result<Layer> {
         let mut layer: Layer = toml::from_str(&files::read_text(path)?).map_err(|cause| {
+            let is_in_a_table =
+                cause.message().contains("unknown field") && !cause.message().contains("`preset`");
+            let hint = if is_in_a_table {
+                "\nA setting of the whole run must stand above the first [[model]] or [[phase]]"
+            } else {
+                ""
+            };
             Error::Input(format!(
-                "{}: {}",
+                "{}: {}{hint}",
                 path.display(),
                 cause.to_string().trim_end()
             ))
@@ -166,7 +175,13 @@ impl Layer {
             self.requests.map(|n| Some(n.get())),
         );
         set(&mut settings.network.timeout, span(self.request_timeout));
-        set(&mut settings.network.deadline, span(self.request_deadline));
+        // A deadline that the user has not named must not cut short a timeout that they have.
+        let enough =
+            span(self.request_timeout).map(|timeout| timeout.max(settings.network.deadline));
+        set(
+            &mut settings.network.deadline,
+            span(self.request_deadline).or(enough),
+        );
         set(&mut settings.network.retries, self.retries);
         set(&mut settings.prompting.vocabulary, self.vocabulary);
         set(&mut settings.prompting.mutations, self.mutations);
@@ -186,6 +201,39 @@ impl Layer {
         Ok(())
     }
 
+    /// What the layer holds that will have no effect under these settings.
+    pub fn ignored(&self, settings: &Settings) -> Vec<String> {
+        let files = self
+            .prompts
+            .iter()
+            .flat_map(std::fs::read_dir)
+            .flatten()
+            .flatten();
+        let is_unknown = |name: &String| {
+            !name.starts_with('.') && !settings.prompting.templates.contains_key(name)
+        };
+        let templates = files
+            .map(|file| file.file_name().display().to_string())
+            .filter(is_unknown);
+        let mut ignored = Vec::from_iter(templates.map(|name| {
+            format!("the template {name} is ignored: it is not system.md, mutate.md or repair.md")
+        }));
+        for entry in &self.model {
+            let is_in_a_phase = settings
+                .schedule
+                .phases
+                .iter()
+                .any(|phase| phase.models.contains_key(&entry.name));
+            if entry.weight.is_none() && !is_in_a_phase && settings.uses_models() {
+                ignored.push(format!(
+                    "the settings of {} are ignored: no phase uses it",
+                    entry.name
+                ));
+            }
+        }
+        ignored
+    }
+
     fn apply_models(&self, settings: &mut Settings) {
         for entry in &self.model {
             let old = settings.models.remove(&entry.name).unwrap_or_default();
@@ -197,6 +245,8 @@ impl Layer {
                 max_tokens: entry.max_tokens.or(old.max_tokens),
                 reasoning_effort: entry.reasoning_effort.clone().or(old.reasoning_effort),
                 price: entry.price.or(old.price),
+                headers: entry.headers.clone().unwrap_or(old.headers),
+                extra: entry.extra.clone().unwrap_or(old.extra),
             };
             settings.models.insert(entry.name.clone(), model);
         }
@@ -254,70 +304,4 @@ fn read_templates(folder: &Path) -> Result<BTreeMap<String, String>> {
         );
     }
     Ok(templates)
-}
-
-/// Refuses settings that could not work, before anything is spent.
-pub fn validate(settings: &Settings) -> Result<()> {
-    let is_amount = |x: f64| x.is_finite() && x >= 0.0;
-    let are_weights =
-        |all: &[f64]| all.iter().all(|&w| is_amount(w)) && all.iter().any(|&w| w > 0.0);
-    if !is_amount(settings.budget()) {
-        refuse!("the budget must be a number of dollars, zero or more");
-    }
-    if settings
-        .records
-        .as_ref()
-        .is_some_and(|path| path.to_str().is_none() || path.is_file())
-    {
-        refuse!("the records folder must be a folder, with a UTF-8 path");
-    }
-    let Mutations {
-        rewrite,
-        edit,
-        crossover,
-    } = settings.prompting.mutations;
-    if !are_weights(&[rewrite, edit, crossover]) {
-        refuse!("the weights under [mutations] must be zero or more, and not all zero");
-    }
-    for (number, phase) in (1..).zip(&settings.schedule.phases) {
-        if !are_weights(&phase.models.values().copied().collect::<Vec<_>>()) {
-            refuse!("the models' weights must be zero or more, and not all zero");
-        }
-        let islands = 1..=phase.population.min(1_000);
-        if phase.iterations == 0 || phase.archive == 0 || !islands.contains(&phase.islands) {
-            refuse!(
-                "phase {number} needs iterations and an archive above zero, and from 1 to 1000 \
-                 islands, no more than its population"
-            );
-        }
-    }
-    for name in settings
-        .mutators()
-        .into_iter()
-        .filter(|&name| name != BUILTIN)
-    {
-        if name.is_empty() || name == SEED {
-            refuse!("`{name}` cannot be a model's name");
-        }
-        let (endpoint, model) = (settings.endpoint_of(name), settings.models.get(name));
-        endpoint.url()?;
-        let Some(model) = model else { continue };
-        if endpoint.provider == Some(Provider::Anthropic)
-            && model.temperature.and(model.top_p).is_some()
-        {
-            refuse!("{name}: Anthropic refuses temperature together with top_p; set only one");
-        }
-        let prices = model
-            .price
-            .into_iter()
-            .flat_map(|price| [price.input, price.output]);
-        if !prices
-            .chain(model.temperature)
-            .chain(model.top_p)
-            .all(is_amount)
-        {
-            refuse!("{name}: prices, temperature and top_p must be zero or more");
-        }
-    }
-    Ok(())
 }

@@ -65,10 +65,10 @@ impl Endpoint {
             Ok(url)
                 if !url.username().is_empty()
                     || url.password().is_some()
-                    || url.query().is_some() =>
+                    || url.query_pairs().any(|(name, _)| names_a_secret(&name)) =>
             {
                 refuse!(
-                    "the API base is stored with the run, so it may hold no password or query; put the key in {CUSTOM_KEY}"
+                    "the API base is stored with the run, so it may hold no password or key; put the key in {CUSTOM_KEY}"
                 )
             }
             Ok(url) if matches!(url.scheme(), "http" | "https") => Ok(url),
@@ -77,10 +77,25 @@ impl Endpoint {
     }
 
     pub fn is_openai(&self) -> bool {
-        let by_host = self
-            .url()
-            .is_ok_and(|url| url.host_str() == Some("api.openai.com"));
-        by_host || self.provider == Some(Provider::Openai)
+        self.is(Provider::Openai)
+    }
+
+    pub fn is_openrouter(&self) -> bool {
+        self.is(Provider::Openrouter)
+    }
+
+    fn is(&self, provider: Provider) -> bool {
+        let has_its_host =
+            |url: Url| Url::parse(provider.url()).is_ok_and(|own| own.host() == url.host());
+        self.provider == Some(provider) || self.url().is_ok_and(has_its_host)
+    }
+
+    pub fn is_azure(&self) -> bool {
+        self.url().is_ok_and(|url| {
+            url.host_str()
+                .is_some_and(|host| host.ends_with(".azure.com"))
+                || url.query_pairs().any(|(name, _)| name == "api-version")
+        })
     }
 
     /// The variable whose key may be sent here, and whether it must be set.
@@ -113,6 +128,14 @@ impl Endpoint {
             _ => refuse!("{name} holds a space or a character that no key has"),
         }
     }
+}
+
+/// Whether a header or a query's field of this name is likely to hold a key.
+pub fn names_a_secret(name: &str) -> bool {
+    let words = [
+        "auth", "code", "cookie", "key", "pass", "secret", "sig", "token",
+    ];
+    words.iter().any(|word| name.to_lowercase().contains(word))
 }
 
 #[test]

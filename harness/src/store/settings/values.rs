@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::prices::Price;
 use super::provider::{Endpoint, Provider};
 use super::schedule::Schedule;
-use crate::store::attempt::BUILTIN;
+use crate::store::attempt::{BUILTIN, COMMAND};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
@@ -126,9 +126,9 @@ pub struct Mutations {
 pub struct Network {
     /// Requests in flight; by default it depends on the provider.
     pub requests: Option<usize>,
-    /// For one try.
+    /// For the next byte of a reply.
     pub timeout: Duration,
-    /// For a request with all its retries.
+    /// For a request's failed tries and the waits between them.
     pub deadline: Duration,
     pub retries: u32,
 }
@@ -141,6 +141,12 @@ pub struct ModelSettings {
     pub max_tokens: Option<u64>,
     pub reasoning_effort: Option<String>,
     pub price: Option<Price>,
+    /// A value like `$EVOLVE_NAME` is read from that variable.
+    #[serde(default)]
+    pub headers: BTreeMap<String, String>,
+    /// Further fields of each request.
+    #[serde(default)]
+    pub extra: serde_json::Map<String, serde_json::Value>,
 }
 
 impl Settings {
@@ -213,6 +219,11 @@ impl Settings {
         self.model_names().next().is_some()
     }
 
+    pub fn price_of(&self, model: &str) -> Option<Price> {
+        let own = self.models.get(model).and_then(|model| model.price);
+        own.or_else(|| Price::listed(model))
+    }
+
     pub fn endpoint_of(&self, model: &str) -> &Endpoint {
         let own = self
             .models
@@ -224,6 +235,7 @@ impl Settings {
     /// A local server often works on one request at a time, while the others time out in its queue.
     pub fn requests(&self) -> usize {
         let suited = |name| match self.endpoint_of(name) {
+            _ if name == COMMAND => 1,
             Endpoint {
                 provider: Some(Provider::Ollama),
                 ..
