@@ -44,7 +44,7 @@ impl Mutator for Builtin {
             Neighbours::Improved => Operator::Transfer,
             // It is quick, and often gives the others a fine parent.
             _ if brief.choices.id == 1 => Operator::Classical,
-            _ => writer.draw_operator(&operators(brief)),
+            _ => writer.draw_operator(&operators(brief), brief.parent.entry.own_ones()),
         };
         let (parent, mate) = (brief.parent.block(), brief.mate.block());
         let edited = match operator {
@@ -96,7 +96,7 @@ fn operators(brief: &Brief) -> Vec<(Operator, f64)> {
     let (parent, mate) = (brief.parent.block(), brief.mate.block());
     vec![
         (Operator::Groups, 34.0),
-        (Operator::Cyclic, 8.0),
+        (Operator::Cyclic, 5.0),
         (Operator::Cells, 1e3 / (case.m * case.n).max(100) as f64),
         (Operator::Classical, 0.5),
         (Operator::SameGroup, when(is_symmetric, 14.0)),

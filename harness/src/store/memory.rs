@@ -37,8 +37,11 @@ pub struct KeptAt {
 
 #[derive(Clone, Copy, Debug)]
 pub struct TriedRecipe {
+    pub id: Id,
     pub recipe: Recipe,
     pub own_ones: Option<usize>,
+    /// Its parent's own ones, if they are remembered.
+    pub parent_ones: Option<usize>,
 }
 
 impl Memory {
@@ -60,8 +63,13 @@ impl Memory {
         }
         if let Some(recipe) = entry.recipe {
             let tried = TriedRecipe {
+                id,
                 recipe,
                 own_ones: entry.own_ones(),
+                parent_ones: entry
+                    .choices
+                    .parent
+                    .and_then(|parent| self.own_ones(parent)),
             };
             push_newest(&mut self.recipes, tried, TRIED_RECIPES);
         }
@@ -72,6 +80,15 @@ impl Memory {
         if !entry.lessons.is_empty() {
             (self.lessons, self.since_lessons) = (entry.lessons.clone(), 0);
         }
+    }
+
+    fn own_ones(&self, id: Id) -> Option<usize> {
+        let built_in = self.recipes.iter().map(|tried| (tried.id, tried.own_ones));
+        let others = self
+            .recent
+            .iter()
+            .map(|entry| (entry.id(), entry.own_ones()));
+        built_in.chain(others).find(|found| found.0 == id)?.1
     }
 
     fn keep(&mut self, new: KeptAt) {

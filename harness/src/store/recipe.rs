@@ -43,6 +43,17 @@ pub enum Operator {
     Cross,
 }
 
+impl Operator {
+    /// Whether its block goes on from the parent, and so has gained nothing unless it passes that.
+    pub fn continues(self) -> bool {
+        use Operator::*;
+        matches!(
+            self,
+            SameGroup | Subgroups | Polish | Detour | Number | Steps | Cross
+        )
+    }
+}
+
 /// How large a group to search under.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -32,9 +32,13 @@ impl Writer {
         }
     }
 
-    pub fn draw_operator(&mut self, weights: &[(Operator, f64)]) -> Operator {
+    pub fn draw_operator(
+        &mut self,
+        weights: &[(Operator, f64)],
+        parent_ones: Option<usize>,
+    ) -> Operator {
         self.learner
-            .draw(weights, None, |recipe| Some(recipe.operator), &mut self.rng)
+            .draw_operator(weights, parent_ones, &mut self.rng)
     }
 
     /// A new block. An operator that changes code gets a search under groups in its place.

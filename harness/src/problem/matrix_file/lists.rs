@@ -91,11 +91,12 @@ fn read(
         .copied()
         .unwrap_or(0);
     let has_sizes = first.label.is_none()
+        && !rest.is_empty()
         && match (format, &first.values[..]) {
             (InputFormat::Blocks, &[points, blocks, ..]) => {
                 blocks == rest.len() && (largest..=largest + 1).contains(&points)
             }
-            (_, sizes) => sizes.len() == 3 && !rest.is_empty(),
+            (_, sizes) => sizes.len() == 3,
         };
     if has_sizes {
         let ones = first
@@ -266,4 +267,18 @@ fn list(line: usize, label: Option<usize>, text: &str) -> Part {
             }
         }
     }
+}
+
+#[test]
+fn a_lone_list_is_a_block_and_not_a_line_of_sizes() {
+    let found = read(
+        &[List {
+            line: 1,
+            label: None,
+            values: vec![1, 0],
+        }],
+        InputFormat::Blocks,
+        &mut Vec::new(),
+    );
+    assert_eq!(found.unwrap().matrix.to_string(), "1\n1\n");
 }
