@@ -51,3 +51,33 @@ fn import_files_a_matrix_under_the_case_in_its_name_and_keeps_the_sound_entries(
     assert_eq!(desk.files("records/4x4/5x5").len(), 1);
     assert_eq!(desk.files("records/3x3/7x10").len(), 1);
 }
+
+#[test]
+fn a_false_field_or_name_and_a_second_matrix_never_pass() {
+    let desk = Desk::new();
+    let matrix = r#""matrix": ["1111", "1110", "1101", "1011"]"#;
+    for (field, code) in [
+        (r#""ones": 13, "note": "a: \"b\"""#, 0),
+        (r#""ones": 14, "ones": 13"#, 2),
+        (r#""upper_bound": 12"#, 2),
+        (r#""meta": {"ones": 14}"#, 2),
+        (r#""shape": [5, 5]"#, 2),
+        (r#""case": [4, 4, 2, 2]"#, 1),
+        (r#""S": 2, "T": 2"#, 1),
+        (r#""rows": ["111", "111", "111"]"#, 1),
+    ] {
+        desk.write("matrix.json", format!("{{{field}, {matrix}}}"));
+        assert_eq!(desk.run("verify matrix.json").code, code, "{field}");
+    }
+    for name in ["Z4_4_3_3_ge14.json", "m4_n4_s3_t3_w14.json"] {
+        desk.write(name, format!("{{{matrix}}}"));
+        desk.run(&format!("verify {name}")).exits(2, "claims 14");
+    }
+    desk.write("blocks.txt", "4 3\n1 3 4\n1 2\n2 4\n");
+    assert!(
+        desk.run("verify blocks.txt --forbid 2x2")
+            .exits(1, "")
+            .stdout
+            .contains("Note: ")
+    );
+}

@@ -99,6 +99,22 @@ fn a_limit_that_thinking_uses_up_is_raised_and_stays_so() {
 }
 
 #[test]
+fn a_raised_limit_stays_within_the_budget_of_a_model_with_no_listed_price() {
+    let server = Server::start(|_, body| {
+        let usage = json!({"completion_tokens": body["max_tokens"], "cost": body["max_tokens"].as_f64().unwrap() * 60e-6});
+        status(
+            200,
+            json!({"choices": [{"finish_reason": "length"}], "usage": usage}),
+        )
+    });
+    let summary = Desk::new().json(&server.run("--budget 5"));
+    assert!(
+        (4.0..=5.0 + 1e-9).contains(&summary["cost_usd"].as_f64().unwrap()),
+        "{summary}"
+    );
+}
+
+#[test]
 fn a_context_that_is_too_small_is_named_whether_the_server_says_so_or_not() {
     let mut cut = completion("none");
     cut["usage"]["prompt_tokens"] = 2_048.into();

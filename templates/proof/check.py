@@ -193,6 +193,7 @@ def check_file(path):
                 if line.get("assumed") is None:
                     check_bound(m, n, s, t, upper, line.get("multipliers", []), {key: bounds[key] for key in used})
                 else:
+                    require(type(line["assumed"]) is str, "an assumed bound must name its source")
                     assumptions[case].add("Z(%d,%d,%d,%d) <= %d (%a)" % (m, n, s, t, upper, line["assumed"]))
                 bounds[case] = upper
         require(wanted and all(case_of(case) in bounds for case in wanted), "the file ends here, without all its bounds")

@@ -1,4 +1,4 @@
-//! ProgressLine: a live line on a terminal, and now and then a plain line elsewhere.
+//! Progress: a live line on a terminal, and now and then a plain line elsewhere.
 
 use std::time::{Duration, Instant};
 

@@ -69,7 +69,7 @@ fn describe(file: &Path, verdict: &MatrixVerdict) -> String {
         verdict
             .notes
             .iter()
-            .map(|note| format!("  CallMessage: {note}.\n")),
+            .map(|note| format!("  Note: {note}.\n")),
     );
     text
 }

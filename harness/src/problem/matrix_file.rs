@@ -1,6 +1,7 @@
 //! Matrix files as people have them.
 //!
-//! A format only finds matrices. `claim` finds what the text says of them, and `judge` alone ties
+//! A format only finds matrices. `claim` and `wording` find what the text says of them,
+//! and `judge` alone ties
 //! each claim to its matrix. What is ambiguous or broken is refused, with its line.
 
 mod claim;
@@ -17,6 +18,7 @@ mod market;
 mod npy;
 mod panels;
 mod rows;
+mod wording;
 mod write;
 
 use std::path::Path;
@@ -82,9 +84,7 @@ fn find_matrices(bytes: &[u8], format: Option<InputFormat>) -> Result<Document, 
         }
     };
     if format != InputFormat::Json {
-        document
-            .statements
-            .extend((1..).zip(text.lines()).flat_map(claim::in_line));
+        document.statements.extend(wording::statements(text));
     }
     if document.entries.is_empty() {
         let seen = (1..)

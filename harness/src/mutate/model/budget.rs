@@ -135,6 +135,16 @@ impl Budget {
         self.cap - self.state().committed
     }
 
+    /// The tokens of reply that those would buy, by what the model's replies have cost so far.
+    pub fn tokens_left(&self, model: &str) -> u64 {
+        let per_token = self
+            .state()
+            .models
+            .get(model)
+            .map_or(0.0, |model| model.dearest_per_token);
+        (self.left() / per_token) as u64
+    }
+
     /// Stops new calls and retries for every model, and returns the halt that says why.
     pub fn close(&self, reason: String) -> Halt {
         self.state().reason_closed.clone_from(&reason);

@@ -106,10 +106,10 @@ impl Caller {
         usage.cost_usd.or_else(by_list).or(is_free.then_some(0.0))
     }
 
-    /// Sends one request, and waits for each part of the reply for at most `time_left`.
-    pub async fn send(&self, request: Request<'_>, time_left: Duration) -> Answer {
+    /// Sends one request, and waits for each part of the reply for at most `stall`.
+    pub async fn send(&self, request: Request<'_>, stall: Duration) -> Answer {
         let (started, received) = (Instant::now(), Arc::new(AtomicUsize::new(0)));
-        let silence = self.timeout.min(time_left);
+        let silence = self.timeout.min(stall);
         let reply = async {
             match &self.route {
                 Route::Server(client) => {
@@ -118,7 +118,7 @@ impl Caller {
                             request,
                             Patience {
                                 silence,
-                                stall: time_left,
+                                stall,
                                 received: received.clone(),
                             },
                         )

@@ -26,12 +26,15 @@ pub fn block_in(answer: &str, parent: &str) -> Result<String, String> {
         return Err("the reply has no code fence".into());
     }
     fences.drain(..fences.len().saturating_sub(MAX_FENCES));
-    for fence in &mut fences {
-        fence.code = with_entry_named(&fence.code);
+    for at in 0..fences.len() {
+        let is_elsewhere = |name: &str| {
+            (0..fences.len())
+                .any(|other| other != at && pieces(&fences[other].code).any(|word| word == name))
+        };
+        fences[at].code = with_entry_named(&fences[at].code, is_elsewhere);
     }
-    let (entries, others): (Vec<_>, Vec<_>) = fences
-        .iter()
-        .partition(|fence| fence.code.contains(&format!("fn {ENTRY}")));
+    let (entries, others): (Vec<_>, Vec<_>) =
+        fences.iter().partition(|fence| defines_entry(&fence.code));
     // The old code may be quoted, usually first; a closing sketch of the entry point is not new code.
     let is_new = |code: &str| code.trim() != parent.trim() && code.contains('{');
     let best = entries
@@ -49,6 +52,12 @@ pub fn block_in(answer: &str, parent: &str) -> Result<String, String> {
         .flat_map(|line| [line, "\n"])
         .collect();
     Ok(without_frame(&with_helpers(outside + &inside, &others)))
+}
+
+fn defines_entry(code: &str) -> bool {
+    code.split("fn ")
+        .skip(1)
+        .any(|rest| pieces(rest).next() == Some(ENTRY))
 }
 
 /// A top-level item that gives something a name.
@@ -90,8 +99,9 @@ fn pieces(code: &str) -> impl Iterator<Item = &str> {
         .filter_map(|piece| str::from_utf8(piece).ok())
 }
 
-/// Models rename the entry point, or add `construct_graphs_v2` below the old one.
-fn with_entry_named(code: &str) -> String {
+/// Models rename the entry point, or add `construct_graphs_v2` below the old one. A function that
+/// another fence names is a helper.
+fn with_entry_named(code: &str, is_elsewhere: impl Fn(&str) -> bool) -> String {
     let items = items(code);
     let has_entry = items.iter().any(|item| item.name == ENTRY);
     let is_uncalled = |item: &&Named| {
@@ -109,7 +119,7 @@ fn with_entry_named(code: &str) -> String {
         .iter()
         .filter(is_entry)
         .rfind(is_uncalled)
-        .filter(|item| item.name != ENTRY)
+        .filter(|item| item.name != ENTRY && !is_elsewhere(&item.name))
     else {
         return code.to_owned();
     };
@@ -160,9 +170,11 @@ fn fences(text: &str) -> Result<Vec<Fence>, String> {
         };
         let mut code = String::new();
         loop {
-            let line = lines
-                .next()
-                .ok_or("a code fence in the reply is never closed")?;
+            let line = match lines.next() {
+                Some(line) => line,
+                None if code.trim().is_empty() && !found.is_empty() => return Ok(found),
+                None => return Err("a code fence in the reply is never closed".into()),
+            };
             match line.trim_end().strip_suffix(ticks) {
                 Some(rest) if !rest.trim_start().starts_with("//") => {
                     code += rest.trim_end_matches(['`', '~', ' ', '\t']);

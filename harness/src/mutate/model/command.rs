@@ -38,7 +38,7 @@ impl ModelCommand {
             .stderr(Stdio::piped())
             .process_group(0)
             .spawn()?;
-        let group = ProcessGroup(child.id().and_then(|id| Pid::from_raw(id as i32)));
+        let _group = ProcessGroup(child.id().and_then(|id| Pid::from_raw(id as i32)));
         let (stdin, stdout, stderr) =
             (child.stdin.take(), child.stdout.take(), child.stderr.take());
         let write = async {
@@ -48,12 +48,22 @@ impl ModelCommand {
         };
         let wait = async {
             let status = child.wait().await;
-            // Whatever it left running would hold the pipes open.
-            drop(group);
+            // A daemon that it has started may hold the pipes open.
+            tokio::time::sleep(Duration::from_secs(1)).await;
             status
         };
-        let (_, text, said, status) = tokio::join!(write, read(stdout), read(stderr), wait);
-        let (text, said, status) = (text?, said?, status?);
+        let (mut text, mut said) = (Vec::new(), Vec::new());
+        let exchange =
+            async { tokio::join!(write, read(stdout, &mut text), read(stderr, &mut said)) };
+        let ended = tokio::select! {
+            status = wait => Some(status),
+            _ = exchange => None,
+        };
+        let status = match ended {
+            Some(status) => status?,
+            None => child.wait().await?,
+        };
+        let [text, said] = [text, said].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         let finish_reason = (text.len() > MAX_BYTES)
             .then(|| format!("beyond the limit of {} MiB", MAX_BYTES >> 20));
         if !status.success() && finish_reason.is_none() {
@@ -83,14 +93,10 @@ impl ModelCommand {
 }
 
 /// Up to just beyond the limit, after which the pipe closes.
-async fn read(pipe: Option<impl AsyncRead + Unpin>) -> io::Result<String> {
-    let mut bytes = Vec::new();
-    if let Some(pipe) = pipe {
-        pipe.take(MAX_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)
-            .await?;
-    }
-    Ok(String::from_utf8_lossy(&bytes).into_owned())
+async fn read(pipe: Option<impl AsyncRead + Unpin>, bytes: &mut Vec<u8>) -> Option<()> {
+    let mut pipe = pipe?.take(MAX_BYTES as u64 + 1);
+    while pipe.read_buf(bytes).await.ok()? > 0 {}
+    Some(())
 }
 
 /// Dropping it kills the program with all that it started.

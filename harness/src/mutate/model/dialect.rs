@@ -86,7 +86,11 @@ impl Dialect {
     }
 
     /// Doubles the limit that a model has used up in thought. Says whether that allows a longer reply.
-    pub fn raise(&mut self, sent: Tokens, affordable: u64) -> bool {
+    pub fn raise(&mut self, sent: Tokens, used: Option<u64>, affordable: u64) -> bool {
+        // The server has a lower limit of its own, and does not say so.
+        if sent.reply > self.first_output && used.is_some_and(|used| used <= sent.reply / 2) {
+            return false;
+        }
         self.output = self
             .output
             .max(sent.reply.saturating_mul(2))

@@ -132,6 +132,12 @@ impl ModelMutator {
                 tokens,
             };
             let error = match self.try_once(brief, turn, request, &mut time_left).await {
+                // Other calls have spent what a raised limit counted on.
+                Err(Halt::Budget)
+                    if dialect.reply_limit(size, self.affordable(size)) < tokens.reply =>
+                {
+                    continue;
+                }
                 // Only failed tries have used the budget, so the failure is the cause to report.
                 Err(Halt::Budget) if failures > 0 && !self.has_answered.load(Relaxed) => {
                     return Err(self.give_up(&last_error));
@@ -187,7 +193,8 @@ impl ModelMutator {
             Some((none, one)) if one > none => {
                 ((self.budget.left() - none) / (one - none) - 1.0) as u64
             }
-            _ => u64::MAX,
+            Some(_) => u64::MAX,
+            None => self.budget.tokens_left(&self.caller.name),
         }
     }
 
@@ -221,7 +228,7 @@ impl ModelMutator {
         let pending = PendingCall::record(&brief.call_log, bill, request.prompt).await?;
 
         let started = Instant::now();
-        let mut answer = self.caller.send(request, *time_left).await;
+        let mut answer = self.caller.send(request, self.network.deadline).await;
         let (is_free, cost) = (answer.is_free(), self.caller.cost(answer.usage));
         if let Some(error) = answer.error.take() {
             *time_left = time_left.saturating_sub(started.elapsed());
@@ -244,7 +251,7 @@ impl ModelMutator {
         let latency_ms = (started.elapsed().as_millis() as u32).max(latency_ms - latency_ms / 8);
         self.latency_ms.store(latency_ms, Relaxed);
         reservation.settle(cost, answer.usage.output_tokens);
-        if answer.is_cut_off_by_thought(tokens.reply) && self.raise_limit(tokens) {
+        if answer.is_cut_off_by_thought(tokens.reply) && self.raise_limit(tokens, answer.usage) {
             pending
                 .answered(&answer, CallStatus::BrokenOff, cost)
                 .await?;
@@ -256,11 +263,11 @@ impl ModelMutator {
         Ok(Tried::Replied(answer.reply))
     }
 
-    fn raise_limit(&self, sent: Tokens) -> bool {
-        let is_raised = self
-            .caller
-            .dialect()
-            .raise(sent, self.affordable(sent.prompt));
+    fn raise_limit(&self, sent: Tokens, usage: Usage) -> bool {
+        let is_raised =
+            self.caller
+                .dialect()
+                .raise(sent, usage.output_tokens, self.affordable(sent.prompt));
         let outcome = match is_raised {
             true => "asking again with more",
             false => {

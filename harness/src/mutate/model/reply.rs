@@ -160,6 +160,8 @@ mod tests {
                 "<<<<<<< SEARCH\nabsent()\n=======\nnew()\n>>>>>>> REPLACE\nIn full:\n```rust\n{NEW}```"
             ),
             format!("```text\n{NEW}```"),
+            format!("```rust\n{NEW}```\n```"),
+            format!("<think>a</think>```rust\n{NEW}```\n</think>"),
             format!("[THINK]\n```rust\n{DRAFT}```\n[/THINK]```rust\n{NEW}```"),
             format!("```rust\n{NEW}```\n<Thought>Or:\n```rust\n{DRAFT}```\n</Thought>"),
             format!("No `<think>` here.\n```rust\n{NEW}```\n<think>\n```rust\n{DRAFT}```"),
@@ -182,6 +184,11 @@ mod tests {
         assert_eq!(
             block_in(&reply),
             Ok(format!("{NEW}\nfn new() {{ K }}\n\nconst K: u8 = 2;\n"))
+        );
+        let helper = "fn new() -> (Matrix, Matrix) { pair() }";
+        assert_eq!(
+            block_in(&format!("```\n{NEW}```\n```\n{helper}\n```")),
+            Ok(format!("{NEW}\n{helper}\n"))
         );
         let versions = format!("```\n{OLD}{}```", NEW.replace("graphs", "graphs_v2"));
         assert!(block_in(&versions).unwrap().ends_with(NEW));

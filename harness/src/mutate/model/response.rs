@@ -16,6 +16,8 @@ pub struct Answer {
     pub usage: Usage,
     /// Whether the model is known to have thought, apart from its reply.
     pub has_thoughts: bool,
+    /// Whether a stream began, so that the request was taken on.
+    pub was_streamed: bool,
     pub error: Option<CallError>,
 }
 
@@ -94,6 +96,7 @@ impl Answer {
         let shows_work = input_tokens.max(output_tokens) > Some(0)
             || cost_usd > Some(0.0)
             || self.has_thoughts
+            || self.was_streamed
             || !self.reply.text.is_empty();
         self.error.as_ref().is_some_and(is_turned_away) && !shows_work
     }
@@ -109,9 +112,12 @@ impl Answer {
             .usage
             .output_tokens
             .is_some_and(|used| used > limit / 2 && used > text.len() as u64);
-        finish_reason
-            .as_ref()
-            .is_some_and(|reason| ["length", "max_tokens"].contains(&&*reason.to_lowercase()))
+        // An answer that runs on and on would only run further.
+        let is_runaway = thoughts::answer(text).is_ok_and(|answer| answer.len() as u64 > 2 * limit);
+        !is_runaway
+            && finish_reason
+                .as_ref()
+                .is_some_and(|reason| ["length", "max_tokens"].contains(&&*reason.to_lowercase()))
             && (self.has_thoughts
                 || is_mostly_hidden
                 || text.trim().is_empty()
@@ -184,7 +190,13 @@ pub fn read(body: &Value) -> Answer {
     } else {
         None
     };
+    let mut usage = Usage::of(&body["usage"]);
+    // Some proxies send zeros for counts that they do not have.
+    if usage.output_tokens == Some(0) && (has_thoughts || !text.is_empty()) {
+        usage.output_tokens = None;
+    }
     Answer {
+        was_streamed: body["streamed"] == true,
         reply: Reply {
             text: if has_thoughts {
                 thoughts::without_stray_tag(&text).to_owned()
@@ -193,7 +205,7 @@ pub fn read(body: &Value) -> Answer {
             },
             finish_reason,
         },
-        usage: Usage::of(&body["usage"]),
+        usage,
         has_thoughts,
         error,
     }
@@ -233,10 +245,21 @@ pub fn thoughts_in(message: &Value) -> usize {
     let fields = ["reasoning", "reasoning_content"]
         .iter()
         .filter_map(|field| message[field].as_str());
+    let parts = [&message["reasoning_details"], &message["content"]]
+        .into_iter()
+        .filter_map(Value::as_array)
+        .flatten();
+    let parts = parts.filter(|part| {
+        part["type"]
+            .as_str()
+            .is_some_and(|kind| kind.starts_with("reasoning") || kind == "thinking")
+    });
+    let in_parts = parts.map(|part| part.to_string().len()).sum();
     fields
         .map(|thoughts| thoughts.trim().len())
         .max()
-        .unwrap_or(0)
+        .filter(|&bytes| bytes > 0)
+        .unwrap_or(in_parts)
 }
 
 pub fn error_in(body: &Value) -> Option<&Value> {

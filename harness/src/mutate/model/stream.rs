@@ -55,7 +55,7 @@ impl Incoming {
         self.data += data;
         match serde_json::from_str::<Value>(&self.data) {
             Err(error) if error.is_eof() => return,
-            Err(_) if self.is_done => {}
+            Err(_) if !self.data.trim_start().starts_with('{') => {}
             Err(_) => self.error = "the stream holds an event that is not JSON".into(),
             Ok(event) => self.take_event(&event),
         }
@@ -110,21 +110,22 @@ impl Incoming {
             };
         }
         self.push(b"\n");
-        if self.finish_reason.is_null() && !self.is_done {
-            if self.error.is_null() {
-                self.error = failure
-                    .unwrap_or("the stream ended before the reply did".to_owned())
-                    .into();
-            }
-            // A count from the middle of a stream may be too low.
-            if !self.usage["cost"].is_number() {
-                self.usage = Value::Null;
-            }
+        if self.finish_reason.is_null() && !self.is_done && self.error.is_null() {
+            self.error = failure
+                .unwrap_or("the stream ended before the reply did".to_owned())
+                .into();
+        }
+        // A count from the middle of a stream may be too low.
+        if (!self.error.is_null() || self.finish_reason == "error")
+            && !self.usage["cost"].is_number()
+        {
+            self.usage = Value::Null;
         }
         let message =
             json!({"content": self.text, "reasoning": (self.thoughts > 0).then_some("…")});
         let choice = json!({"message": message, "finish_reason": self.finish_reason});
-        json!({"choices": [choice], "usage": self.usage, "error": self.error}).to_string()
+        json!({"choices": [choice], "usage": self.usage, "error": self.error, "streamed": true})
+            .to_string()
     }
 }
 

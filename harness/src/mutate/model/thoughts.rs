@@ -27,7 +27,8 @@ pub fn answer(text: &str) -> Result<String, String> {
             match tags(&lower[from..end], open).next() {
                 Some((start, _)) => kept.extend([&text[from..from + start], "\n"]),
                 // Some servers leave out the opening tag, which is part of their chat template.
-                None => kept.clear(),
+                None if from == 0 || !text[end + close.len()..].trim().is_empty() => kept.clear(),
+                None => kept += &text[from..end],
             }
             from = end + close.len();
         }

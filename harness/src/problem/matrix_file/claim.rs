@@ -4,37 +4,13 @@ use std::path::Path;
 
 use super::document::{Claim, Place, Statement, numbers};
 
-/// Every claim on a line.
-pub fn in_line((number, text): (usize, &str)) -> Vec<Statement> {
-    let counts = stated_ones(text).map(|ones| Claim {
-        ones: Some(ones),
-        ..Claim::default()
-    });
-    let statement = |claim| Statement {
-        place: Place::Line(number),
-        claim,
-    };
-    in_text(text)
-        .into_iter()
-        .chain(counts)
-        .map(statement)
-        .collect()
-}
-
-/// Every bound and forbidden graph that a text names.
+/// Every bound that a text states in a formula.
 pub fn in_text(text: &str) -> Vec<Claim> {
+    let text = &text.replace("Zarankiewicz(", "Z(");
     let bounds = text
         .match_indices(['Z', 'z'])
         .filter_map(|(at, _)| bound_at(text, at));
-    let graphs = text
-        .match_indices('K')
-        .filter_map(|(at, _)| forbidden_graph(text, at));
-    bounds
-        .chain(graphs.map(|forbid| Claim {
-            forbid: Some(forbid),
-            ..Claim::default()
-        }))
-        .collect()
+    bounds.collect()
 }
 
 /// Whether a line starts another matrix by naming its case.
@@ -56,11 +32,11 @@ pub fn in_file_name(path: &Path) -> Vec<Statement> {
             .chain(rest.iter().copied());
         let sides = all
             .flat_map(|word| word.split(['x', '×']))
-            .map(|word| word.trim_start_matches(['v', 'k', 'K', 'm', 'n', 's', 't']));
+            .map(|word| word.trim_start_matches(|c| "vkKmnstwgeqlb".contains(c)));
         let values = Vec::from_iter(sides.map_while(|word| word.parse().ok()));
         let claim = from_numbers(&values)?;
         // Without the Z, other numbers such as a date may follow a size.
-        let is_plausible = first.contains(['x', '×'])
+        let is_plausible = (first.contains(['x', '×']) || first.starts_with('m'))
             && values.len() > 2
             && claim.at_least <= Some(values[0].saturating_mul(values[1]));
         (after_z.is_some() || is_plausible).then_some(claim)
@@ -107,6 +83,13 @@ fn bound_at(text: &str, at: usize) -> Option<Claim> {
         &text[..at],
         &text[at + 1..text.floor_char_boundary(at + LONGEST)],
     );
+    let braced = call.strip_prefix("_{").filter(|rest| {
+        rest.split_once('}')
+            .is_some_and(|(inside, _)| numbers(inside).len() == 4)
+    });
+    let call = &braced.map_or(call.to_owned(), |rest| {
+        format!("({}", rest.replacen('}', ")", 1))
+    });
     let (subscript, rest) = call.split_once(['(', '['])?;
     let (arguments, after) = rest.split_once([')', ']'])?;
     let subscript = subscript.replace("\\left", "");
@@ -268,58 +251,8 @@ fn read_relations(claim: &mut Claim, before: &str, after: &str) {
     }
 }
 
-/// From `ones: 121`, `edges = 121` or `121 ones`, unless the line speaks of parts of the matrix.
-fn stated_ones(text: &str) -> Option<usize> {
-    let text = text.to_ascii_lowercase();
-    if !["ones", "edge"].iter().any(|word| text.contains(word))
-        || [
-            " each", " per ", "every", "degree", " than", " most", " least", "row ", "column ",
-        ]
-        .iter()
-        .any(|word| text.contains(word))
-    {
-        return None;
-    }
-    let words = Vec::from_iter(
-        text.split(|c: char| c.is_whitespace() || "=:,;\"()#".contains(c))
-            .filter(|word| !word.is_empty()),
-    );
-    let is_noun =
-        |word: &str| ["ones", "edges", "edge_count"].contains(&word.trim_end_matches('.'));
-    let labelled = |pair: &[&str]| {
-        is_noun(pair[0])
-            .then(|| pair[1].trim_end_matches('.').parse().ok())
-            .flatten()
-    };
-    let counted = |pair: &[&str]| is_noun(pair[1]).then(|| pair[0].parse().ok()).flatten();
-    // After `edges:` a list may begin.
-    let is_list = |at: usize| {
-        words
-            .get(at + 2)
-            .is_some_and(|word| word.starts_with(|c: char| c.is_ascii_digit()))
-    };
-    let mut pairs = words.windows(2).enumerate();
-    pairs
-        .find_map(|(at, pair)| labelled(pair).filter(|_| !is_list(at)))
-        .or_else(|| words.windows(2).find_map(counted))
-}
-
-/// The s and t of `K_{s,t}-free`, `no K(s,t)` and the like. A bare name could be the host graph's.
-fn forbidden_graph(text: &str, at: usize) -> Option<(usize, usize)> {
-    let name = text[at + 1..].trim_start_matches(['_', '{', '(']);
-    let (s, rest) = name.split_at_checked(1)?;
-    let rest = rest.strip_prefix(',')?;
-    let after = rest.trim_start_matches(|c: char| c.is_ascii_digit() || " })$-".contains(c));
-    let before = text[..at].trim_end_matches([' ', '$']);
-    let is_forbidden = after.starts_with("free")
-        || ["no", "No", "without", "avoiding"]
-            .iter()
-            .any(|word| before.ends_with(word));
-    Some((s.parse().ok()?, leading_number(rest)?)).filter(|_| is_forbidden)
-}
-
 /// A number too large to hold is as large as can be, and thousands may be grouped, as in `1,114`.
-fn leading_number(text: &str) -> Option<usize> {
+pub fn leading_number(text: &str) -> Option<usize> {
     let text = text.trim_start();
     let digits =
         |text: &str| text.len() - text.trim_start_matches(|c: char| c.is_ascii_digit()).len();

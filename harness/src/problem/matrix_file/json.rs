@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::document::{
     Claim, Document, Found, ParseError, Place, Statement, from_supports, numbers, tabulate,
 };
-use super::{claim, fields};
+use super::{claim, fields, wording};
 
 type Form = fn(&Value, &Value) -> Result<Found, ParseError>;
 
@@ -18,6 +18,9 @@ const COUNTS: &[&str] = &[
     "edge_count",
     "num_edges",
     "num_ones",
+    "n_ones",
+    "total_ones",
+    "total",
     "weight",
 ];
 const BOUNDS: &[&str] = &[
@@ -30,7 +33,7 @@ const BOUNDS: &[&str] = &[
     "Z",
 ];
 
-/// The first key present is read.
+/// The first key present is read, and any other that gives another matrix.
 const FORMS: &[(&str, Form)] = &[
     ("matrix", from_rows),
     ("row_strings", from_rows),
@@ -69,6 +72,12 @@ pub fn parse(text: &str) -> Document {
         let before = document.entries.len();
         let (end, problem) = match values.next() {
             None => return document,
+            Some(Ok(value)) if count_keys(&value) < count_colons(&rest[..values.byte_offset()]) => {
+                (
+                    values.byte_offset(),
+                    "an object here has the same key twice".to_owned(),
+                )
+            }
             Some(Ok(value)) => {
                 read_value(&value, "", line, &mut document);
                 let keys = Vec::from_iter(FORMS.iter().map(|(key, _)| *key)).join(", ");
@@ -90,6 +99,24 @@ pub fn parse(text: &str) -> Document {
         }
         length = end;
     }
+}
+
+fn count_keys(value: &Value) -> usize {
+    match value {
+        Value::Array(items) => items.iter().map(count_keys).sum(),
+        Value::Object(fields) => fields.len() + fields.values().map(count_keys).sum::<usize>(),
+        _ => 0,
+    }
+}
+
+/// Outside its strings, JSON has one for each key. The parser keeps only the last of equal keys.
+fn count_colons(json: &str) -> usize {
+    let unescaped = json.replace("\\\\", "").replace("\\\"", "");
+    unescaped
+        .split('"')
+        .step_by(2)
+        .map(|outside| outside.matches(':').count())
+        .sum()
 }
 
 /// Adds the matrices in a value, and what its objects say of those inside them.
@@ -115,9 +142,20 @@ fn read_value(value: &Value, key: &str, line: usize, document: &mut Document) {
             .as_array()
             .is_some_and(|list| !list.iter().any(Value::is_object))
     };
-    let form = FORMS.iter().find(|(key, _)| is_list(&value[key]));
+    let mut forms = FORMS.iter().filter(|(key, _)| is_list(&value[key]));
+    let form = forms.next();
     if let Some((key, form)) = form {
-        document.add(line..=line, located(key, form(&value[key], value)));
+        let found = form(&value[key], value);
+        let views = Vec::from_iter(
+            found
+                .iter()
+                .flat_map(|found| [found.matrix.clone(), found.matrix.transposed()]),
+        );
+        document.add(line..=line, located(key, found));
+        let others = forms.filter_map(|(key, form)| form(&value[key], value).ok());
+        for other in others.filter(|other| !views.contains(&other.matrix)) {
+            document.add(line..=line, Ok(other));
+        }
     }
     // Beside its matrix, an object's other lists are other views of it.
     let inner = fields
@@ -132,16 +170,21 @@ fn read_value(value: &Value, key: &str, line: usize, document: &mut Document) {
     let mut claims = stated_in(value);
     for (key, remark) in remarks {
         // `evolve run --json` has s and t under `case`.
-        claims.extend(
-            stated_in(remark)
-                .into_iter()
-                .filter(|_| ["case", "parameters", "params", "claim"].contains(&&**key)),
-        );
+        claims.extend(stated_in(remark).into_iter().filter(|_| {
+            ["case", "parameters", "params", "claim", "meta", "metadata"].contains(&&**key)
+        }));
     }
     for (key, remark) in fields.iter().filter(|(_, inner)| !holds_matrix(inner)) {
         claims.extend(
-            claim::in_text(&as_text(remark))
-                .into_iter()
+            as_text(remark)
+                .lines()
+                .flat_map(|line| {
+                    if remark.is_string() {
+                        wording::claims(line)
+                    } else {
+                        claim::in_text(line)
+                    }
+                })
                 .map(|claim| (key.clone(), claim)),
         );
     }
@@ -181,24 +224,36 @@ fn holds_matrix(value: &Value) -> bool {
 
 /// What an object's numbers say, each with its key.
 fn stated_in(object: &Value) -> Vec<(String, Claim)> {
-    let pair = |first: &str, second: &str| whole(&object[first]).zip(whole(&object[second]));
-    let listed = || match numbers(&object["forbid"].to_string())[..] {
-        [s, t] => Some((s, t)),
-        _ => None,
+    let named = |key: &str| whole(&object[key]).or_else(|| whole(&object[key.to_uppercase()]));
+    let pair = |first, second| named(first).zip(named(second));
+    let listed = |key: &str| {
+        claim::from_numbers(&numbers(&object[key].to_string()))
+            .filter(|_| !object[key].is_object())
+            .unwrap_or_default()
     };
-    let (nothing, size, forbid) = (
-        Claim::default(),
-        pair("m", "n"),
-        pair("s", "t").or_else(listed),
-    );
-    let mut claims = vec![(
-        if size.is_some() { "m" } else { "s" },
-        Claim {
-            size,
-            forbid,
-            ..nothing
-        },
-    )];
+    let (nothing, case) = (Claim::default(), listed("case"));
+    let size = pair("m", "n")
+        .or(case.size)
+        .or(listed("shape").size)
+        .or(listed("size").size);
+    let forbid = pair("s", "t").or(case.forbid).or(listed("forbid").size);
+    let mut claims = vec![
+        (
+            "upper_bound",
+            Claim {
+                at_most: whole(&object["upper_bound"]),
+                ..nothing
+            },
+        ),
+        (
+            if size.is_some() { "m" } else { "s" },
+            Claim {
+                size,
+                forbid,
+                ..nothing
+            },
+        ),
+    ];
     claims.extend(COUNTS.iter().map(|key| {
         (
             *key,

@@ -1,11 +1,11 @@
 //! Lists of numbers: a design's blocks, with or without labels, or a graph's edges.
 
-use super::claim;
 use super::document::{
     Claim, Document, Found, InputFormat, ParseError, Place, Statement, from_supports, is_comment,
     numbers, tabulate,
 };
 use super::graphs::Graph;
+use super::{claim, wording};
 
 struct List {
     line: usize,
@@ -94,7 +94,14 @@ fn read(
         && !rest.is_empty()
         && match (format, &first.values[..]) {
             (InputFormat::Blocks, &[points, blocks, ..]) => {
-                blocks == rest.len() && (largest..=largest + 1).contains(&points)
+                let (values, fit) = (
+                    &first.values,
+                    blocks == rest.len() && (largest..=largest + 1).contains(&points),
+                );
+                // Where the line could be either, it is kept: a further block can hide no violation.
+                let could_be_a_block = (0..values.len())
+                    .all(|at| values[at] <= largest && !values[..at].contains(&values[at]));
+                fit && !could_be_a_block
             }
             (_, sizes) => sizes.len() == 3,
         };
@@ -259,7 +266,9 @@ fn list(line: usize, label: Option<usize>, text: &str) -> Part {
                 .filter(|word| word.contains(|c: char| c.is_ascii_digit()))
                 .count();
             let resembles_list = label.is_some()
-                || (2 * has_digits > words.len() && claim::in_line((line, text)).is_empty());
+                || (2 * has_digits > words.len()
+                    && wording::claims(text).is_empty()
+                    && !text.contains("design"));
             if resembles_list {
                 Part::Damaged(line, format!("`{stray:.30}` is not the number of a point"))
             } else {
