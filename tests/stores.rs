@@ -163,9 +163,11 @@ fn assert_kills_lose_nothing(command: &str, run: &str, folder: &str) {
             server.requests().len(),
             desk.spawn(&format!("{command} {flags} --iterations 9999")),
         );
-        // Mostly while it works, and sometimes while it starts.
-        if rng.u8(..4) > 0 {
-            wait_until(|| server.requests().len() > before);
+        // While it starts, while it calls, or after it has stored an attempt.
+        match rng.u8(..4) {
+            0 => {}
+            1 => wait_until(|| desk.attempts(run).len() > attempts.len()),
+            _ => wait_until(|| server.requests().len() > before),
         }
         std::thread::sleep(Duration::from_millis(rng.u64(..300)));
         assert_eq!(stop(child, Signal::KILL).code, -1);
@@ -174,7 +176,10 @@ fn assert_kills_lose_nothing(command: &str, run: &str, folder: &str) {
         assert!(on_record.iter().all(|(size, ones)| now.1[size] >= *ones) && now.2 >= matrices);
         (attempts, on_record, matrices) = now;
     }
-    assert!(attempts.len() > 2 && matrices > 1 && on_record.len() > 2);
+    assert!(
+        attempts.len() > 2 && matrices > 1 && on_record.len() > 2,
+        "{matrices} {on_record:?}"
+    );
     wait_until(|| desk.processes().is_empty());
 }
 
