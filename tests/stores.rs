@@ -184,9 +184,14 @@ fn assert_kills_lose_nothing(command: &str, run: &str, folder: &str) {
 }
 
 #[test]
-#[ignore = "takes two minutes"]
-fn two_hundred_kills_lose_no_attempt_kept_matrix_or_record() {
+#[ignore = "takes minutes"]
+fn a_hundred_kills_of_a_run_lose_no_attempt_kept_matrix_or_record() {
     assert_kills_lose_nothing("--case 24x25 --out run --records records", "run", "records");
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn a_hundred_kills_of_a_sweep_lose_no_attempt_kept_matrix_or_record() {
     assert_kills_lose_nothing(
         "sweep --cases 24x25-26 --margin 0 --out sweep",
         "sweep/cells/24x25",
