@@ -133,7 +133,7 @@ fn assert_kills_lose_nothing(command: &str, run: &str, folder: &str) {
     let desk = Desk::new();
     let server = Server::start(|k, _| {
         let keep = format!(
-            "keep(Matrix::from_fn(30, 31 + {}, |i, j| i == 0 && j <= {}));",
+            "keep(&Matrix::from_fn(30, 31 + {}, |i, j| i == 0 && j <= {}));",
             k % 3,
             k / 20
         );
