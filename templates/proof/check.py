@@ -17,6 +17,9 @@ from functools import lru_cache
 from math import comb
 
 
+ONE = ("1",)  # Stands in place of a count, in a constant term.
+
+
 class Refusal(Exception):
     pass
 
@@ -92,13 +95,15 @@ class View:
                 "2": (lambda a: comb(a, t), False, (s - 1) * comb(n, t))}[rule]
 
     def for_one_degree(self, rule, arguments, across):
-        """Inequalities 4 to 14, as (left side, "=" or "<=", right side). A side is a list of terms."""
+        """Inequalities 4 to 18, as (left side, "=" or "<=", right side). A side is a list of terms."""
         m, n, s, t, w, U, side = self.m, self.n, self.s, self.t, self.w, self.U, self.side
         a = arguments[0]
-        require(a in self.degrees and len(arguments) == (2 if rule in ("11", "12a") else 1), "no such inequality")
+        arity = {"11": 2, "12a": 2, "15": 2, "18": 3}.get(rule, 1)
+        require(a in self.degrees and len(arguments) == arity, "no such inequality")
         cell = lambda letter, b: (letter, a, b) if side == "r" else (letter, b, a)
         R = lambda factor: [(("R", side, a), factor)]
         x = lambda f: [(cell("x", b), f(b)) for b in across]
+        z = lambda f: [(cell("z", b), f(b)) for b in across]
         p = lambda f: [(("p", side, a, k), f(k)) for k in self.overlaps(a)]
         q = lambda f: [(("q", side, min(a, c), max(a, c), k), f(c, k)) for c, k in self.pairs(a)]
         if rule == "4":
@@ -130,6 +135,19 @@ class View:
             return q(lambda c, k: comb(c, t)), "<=", R((s - 1) * comb(n, t) - comb(a, t))
         if rule == "14":
             return q(lambda c, k: comb(c - k, t)), "<=", R((s - 1) * comb(n - a, t))
+        if rule == "15" and 1 <= arguments[1] < t:
+            j = arguments[1]
+            return q(lambda c, k: comb(k, j) * comb(c - k, t - j)), "<=", R((s - 1) * comb(a, j) * comb(n - a, t - j))
+        if rule == "16a":
+            return z(lambda b: 1), "=", R(n - a)
+        if rule == "16b":
+            return x(lambda b: b) + z(lambda b: b), "=", R(w)
+        if rule == "17":
+            return x(lambda b: comb(max(b - 1, 0), s)) + z(lambda b: comb(b, s)), "<=", R((t - 1) * comb(m - 1, s))
+        if rule == "18" and arguments[1] <= 2 and 1 <= arguments[2] < m:
+            _, v, h = arguments
+            pairs = q(lambda c, k: comb(k, v) if c == a else 0)
+            return R(2 * h * comb(a, v)), "<=", pairs + [(ONE, h * (h + 1) * comb(n, v))]
         raise Refusal("no such inequality")
 
 
@@ -144,7 +162,7 @@ def check_bound(m, n, s, t, upper, multipliers, premises):
     total, right = Counter(), 0
     for name, multiplier in multipliers:
         require(type(multiplier) is int and abs(multiplier) < 2 ** 63, "a multiplier must be an integer below 2^63")
-        parts = re.fullmatch(r"([rc])([0-9]+[abc]?)(?:\(([0-9,]{1,5})\))?", name)
+        parts = re.fullmatch(r"([rc])([0-9]+[abc]?)(?:\(([0-9,]{1,8})\))?", name)
         require(parts, "no such inequality")
         view, other = (rows, columns) if parts[1] == "r" else (columns, rows)
         arguments = [int(number) for number in parts[3].split(",")] if parts[3] else []
@@ -158,9 +176,10 @@ def check_bound(m, n, s, t, upper, multipliers, premises):
         for count, c in terms:
             total[count] += multiplier * c
         right += multiplier * bound
+    right -= total.pop(ONE, 0)
     # Every count lies between 0 and these, so the left side is at least `least`.
     lines = max(m, n)
-    largest = {"R": lines, "p": lines * lines, "q": lines * lines, "x": w, "y": w * w}
+    largest = {"R": lines, "p": lines * lines, "q": lines * lines, "z": lines * lines, "x": w, "y": w * w}
     least = sum(c * largest[count[0]] for count, c in total.items() if c < 0)
     require(least > right, "the certificate does not refute %d ones" % w)
 

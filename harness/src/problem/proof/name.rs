@@ -41,11 +41,16 @@ pub enum DegreeRule {
     PartnersOnes,
     PartnersSets,
     PartnersOtherSets,
+    PartnersMixedSets { inside: usize },
+    Zeros,
+    AllColumns,
+    OtherRowsSets,
+    WholeRows { v: usize, k: usize },
 }
 
 impl DegreeRule {
     /// Those without an argument, with their numbers in the manual.
-    pub const PLAIN: [(DegreeRule, &str); 12] = [
+    pub const PLAIN: [(DegreeRule, &str); 15] = [
         (DegreeRule::Ones, "4"),
         (DegreeRule::OwnColumns, "5"),
         (DegreeRule::Guy, "6"),
@@ -58,6 +63,9 @@ impl DegreeRule {
         (DegreeRule::PartnersOnes, "12b"),
         (DegreeRule::PartnersSets, "13"),
         (DegreeRule::PartnersOtherSets, "14"),
+        (DegreeRule::Zeros, "16a"),
+        (DegreeRule::AllColumns, "16b"),
+        (DegreeRule::OtherRowsSets, "17"),
     ];
 }
 
@@ -90,6 +98,10 @@ impl fmt::Display for Name {
             Rule::DaviesGillHorsley { v, k } => write!(f, "3({v},{k})"),
             Rule::Degree(a, DegreeRule::Furedi { b }) => write!(f, "11({a},{b})"),
             Rule::Degree(a, DegreeRule::PairsSharing { shared }) => write!(f, "12a({a},{shared})"),
+            Rule::Degree(a, DegreeRule::PartnersMixedSets { inside }) => {
+                write!(f, "15({a},{inside})")
+            }
+            Rule::Degree(a, DegreeRule::WholeRows { v, k }) => write!(f, "18({a},{v},{k})"),
             Rule::Degree(a, rule) => {
                 let plain = DegreeRule::PLAIN.iter().find(|(plain, _)| *plain == rule);
                 write!(f, "{}({a})", plain.map_or("", |(_, number)| number))
@@ -119,6 +131,8 @@ impl FromStr for Name {
                 ("3", &[v, k]) => Rule::DaviesGillHorsley { v, k },
                 ("11", &[a, b]) => Rule::Degree(a, DegreeRule::Furedi { b }),
                 ("12a", &[a, shared]) => Rule::Degree(a, DegreeRule::PairsSharing { shared }),
+                ("15", &[a, inside]) => Rule::Degree(a, DegreeRule::PartnersMixedSets { inside }),
+                ("18", &[a, v, k]) => Rule::Degree(a, DegreeRule::WholeRows { v, k }),
                 (_, &[a]) => Rule::Degree(
                     a,
                     DegreeRule::PLAIN.iter().find(|plain| plain.1 == number)?.0,

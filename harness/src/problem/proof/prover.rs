@@ -119,7 +119,13 @@ fn refute(case: Case, w: usize, premises: &Premises) -> Option<Multipliers> {
     let Some(system) = System::new(case, w, premises) else {
         return Some(Vec::new());
     };
-    let strengths = [Strength::Degrees, Strength::Partners, Strength::Full].into_iter();
+    let strengths = [
+        Strength::Degrees,
+        Strength::Partners,
+        Strength::Pairs,
+        Strength::Full,
+    ]
+    .into_iter();
     strengths
         .filter(|&strength| {
             strength <= Prover::strength(case) && looks_refutable(&system, strength, 3)

@@ -8,6 +8,7 @@ use super::certificate::Multipliers;
 use super::degrees::most_shared;
 use super::name::{DegreeRule, Name, Rule, Side};
 use super::system::{Count, System};
+use crate::problem::check::binomial;
 
 /// A smaller contradiction than this is taken for a rounding error.
 const LEAST_CONTRADICTION: f64 = 1e-9;
@@ -22,7 +23,9 @@ pub enum Strength {
     Degrees,
     /// 1 to 11.
     Partners,
-    /// All fourteen.
+    /// 1 to 14.
+    Pairs,
+    /// All eighteen.
     Full,
 }
 
@@ -35,27 +38,40 @@ pub fn names(system: &System, strength: Strength) -> Vec<Name> {
             rules.extend((1..case.t).map(|v| Rule::DaviesGillHorsley { v, k }));
         }
         for &a in degrees.iter().filter(|_| strength >= Strength::Partners) {
-            let (up_to_10, from_12) = DegreeRule::PLAIN.split_at(9);
-            let mut own = Vec::from_iter(up_to_10.iter().map(|plain| plain.0));
-            // It reads the same from either side.
-            own.extend(
-                system
-                    .crossing(side)
-                    .iter()
-                    .filter(|_| side == Side::Rows)
-                    .map(|&b| DegreeRule::Furedi { b }),
-            );
-            if strength == Strength::Full {
-                own.extend(from_12.iter().map(|plain| plain.0));
-                own.extend(
-                    (0..=most_shared(case, a)).map(|shared| DegreeRule::PairsSharing { shared }),
-                );
-            }
+            let own = rules_for_degree(system, side, a, strength);
             rules.extend(own.into_iter().map(|rule| Rule::Degree(a, rule)));
         }
         names.extend(rules.into_iter().map(|rule| Name { side, rule }));
     }
     names
+}
+
+fn rules_for_degree(system: &System, side: Side, a: usize, strength: Strength) -> Vec<DegreeRule> {
+    let (case, plain) = (system.case(side), DegreeRule::PLAIN.map(|plain| plain.0));
+    let mut rules = plain[..9].to_vec();
+    // It reads the same from either side.
+    if side == Side::Rows {
+        rules.extend(
+            system
+                .crossing(side)
+                .iter()
+                .map(|&b| DegreeRule::Furedi { b }),
+        );
+    }
+    if strength >= Strength::Pairs {
+        rules.extend(&plain[9..12]);
+        rules.extend((0..=most_shared(case, a)).map(|shared| DegreeRule::PairsSharing { shared }));
+    }
+    if strength == Strength::Full {
+        rules.extend(&plain[12..]);
+        rules.extend((1..case.t).map(|inside| DegreeRule::PartnersMixedSets { inside }));
+        for v in 0..=2 {
+            // The best k is the whole part of the mean number of these rows through v columns.
+            let most = (case.m as u64 * binomial(a, v) / binomial(case.n, v)) as usize;
+            rules.extend((1..=most).map(|k| DegreeRule::WholeRows { v, k }));
+        }
+    }
+    rules
 }
 
 /// Multipliers under which the inequalities add up to a contradiction, if the solver finds any.

@@ -18,6 +18,8 @@ pub enum Count {
     Rows(Side, usize),
     /// x(a,b): ones in a row of degree a and a column of degree b.
     Ones(usize, usize),
+    /// z(a,b): zeros in a row of degree a and a column of degree b.
+    Zeros(usize, usize),
     /// y(a,b): all-ones 2×2 submatrices, each with one of its ones that x(a,b) counts.
     Rectangles(usize, usize),
     /// p(a,λ): a row of degree a, and another that shares λ columns with it.
@@ -103,7 +105,7 @@ impl<'a> System<'a> {
         let (lines, w) = (self.case.m.max(self.case.n) as i64, self.w as i64);
         match count {
             Count::Rows(..) => lines,
-            Count::Partners(..) | Count::Pairs(..) => lines * lines,
+            Count::Zeros(..) | Count::Partners(..) | Count::Pairs(..) => lines * lines,
             Count::Ones(..) => w,
             Count::Rectangles(..) => w * w,
         }
@@ -158,6 +160,7 @@ impl<'a> System<'a> {
                 .collect()
         };
         let x = |f: &dyn Fn(usize) -> i64| across(Count::Ones, f);
+        let z = |f: &dyn Fn(usize) -> i64| across(Count::Zeros, f);
         let p = |f: &dyn Fn(usize) -> i64| -> Terms {
             (0..=most_shared)
                 .map(|shared| (Count::Partners(side, a, shared), f(shared)))
@@ -229,7 +232,26 @@ impl<'a> System<'a> {
                 q(&|c, shared| choose(c - shared, t)),
                 r(int(s - 1) * choose(n - a, t)),
             ),
-            DegreeRule::SharedSets
+            DegreeRule::PartnersMixedSets { inside } if (1..t).contains(&inside) => at_most(
+                q(&|c, shared| choose(shared, inside) * choose(c - shared, t - inside)),
+                r(int(s - 1) * choose(a, inside) * choose(n - a, t - inside)),
+            ),
+            DegreeRule::Zeros => equal(z(&|_| 1), r(int(n - a))),
+            DegreeRule::AllColumns => equal([x(&int), z(&int)].concat(), r(w)),
+            DegreeRule::OtherRowsSets => at_most(
+                [x(&|b| choose(b.max(1) - 1, s)), z(&|b| choose(b, s))].concat(),
+                r(int(t - 1) * choose(m - 1, s)),
+            ),
+            DegreeRule::WholeRows { v, k } if v <= 2 && (1..m).contains(&k) => Some(Inequality {
+                bound: int(k * (k + 1)) * choose(n, v),
+                ..at_most(
+                    r(int(2 * k) * choose(a, v)),
+                    q(&|c, shared| if c == a { choose(shared, v) } else { 0 }),
+                )?
+            }),
+            DegreeRule::PartnersMixedSets { .. }
+            | DegreeRule::WholeRows { .. }
+            | DegreeRule::SharedSets
             | DegreeRule::SharedColumnsOnes
             | DegreeRule::Furedi { .. }
             | DegreeRule::PairsSharing { .. } => None,

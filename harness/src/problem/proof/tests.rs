@@ -56,6 +56,12 @@ fn true_counts(g: &dsl::Matrix) -> HashMap<Count, i64> {
             opposite.sum::<u32>() as usize,
         );
     }
+    for (i, j) in (0..g.m()).flat_map(|i| (0..g.n()).map(move |j| (i, j))) {
+        add(
+            Count::Zeros(g.row_degree(i), g.col_degree(j)),
+            usize::from(!g.get(i, j)),
+        );
+    }
     counts
 }
 
@@ -111,7 +117,7 @@ fn every_inequality_holds_for_the_true_counts_of_random_valid_matrices() {
             rules_seen.insert(name.to_string().split('(').next().unwrap().to_owned());
         }
     }
-    assert_eq!(rules_seen.len(), 2 * 18);
+    assert_eq!(rules_seen.len(), 2 * 23);
 }
 
 #[test]
