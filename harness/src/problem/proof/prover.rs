@@ -79,8 +79,9 @@ impl Prover {
                 .min(n * premises.upper([m, n - 1, s, t]) / (n - 1));
             // Only the last refutation is kept, so the small systems say where to look for it.
             let hopeful = (1..=upper).rev().take_while(|&w| {
-                System::new(case, w, &premises)
-                    .is_none_or(|system| looks_refutable(&system, Prover::strength(case), 1))
+                System::new(case, w, &premises).is_none_or(|system| {
+                    solver::suggest(&system.narrowed(2), Prover::strength(case)).is_some()
+                })
             });
             let mut hopeful = Vec::from_iter(hopeful).into_iter().rev();
             if let Some(best) = hopeful.find_map(|w| Some((w - 1, refute(case, w, &premises)?))) {
@@ -105,13 +106,11 @@ impl Prover {
 }
 
 /// False only where a small part of the system has a solution, which most that have one show quickly.
-fn looks_refutable(system: &System, strength: Strength, reach: usize) -> bool {
-    let parts = (1..=reach).map(|reach| system.narrowed(reach));
+fn looks_refutable(system: &System, strength: Strength) -> bool {
+    let parts = [3, 4].into_iter().map(|width| system.narrowed(width));
     // One that is nearly the whole system saves nothing.
-    let mut parts = parts
-        .enumerate()
-        .take_while(|(k, part)| *k == 0 || 4 * part.size() <= 3 * system.size());
-    parts.all(|(_, part)| solver::suggest(&part, strength).is_some())
+    let mut parts = parts.take_while(|part| 4 * part.size() <= 3 * system.size());
+    parts.all(|part| solver::suggest(&part, strength).is_some())
 }
 
 /// Multipliers that refute `w` ones, from the smallest system that has any.
@@ -119,16 +118,10 @@ fn refute(case: Case, w: usize, premises: &Premises) -> Option<Multipliers> {
     let Some(system) = System::new(case, w, premises) else {
         return Some(Vec::new());
     };
-    let strengths = [
-        Strength::Degrees,
-        Strength::Partners,
-        Strength::Pairs,
-        Strength::Full,
-    ]
-    .into_iter();
+    let strengths = [Strength::Degrees, Strength::Partners, Strength::Full].into_iter();
     strengths
         .filter(|&strength| {
-            strength <= Prover::strength(case) && looks_refutable(&system, strength, 3)
+            strength <= Prover::strength(case) && looks_refutable(&system, strength)
         })
         .filter_map(|strength| solver::suggest(&system, strength))
         .find(|multipliers| certificate::check(case, w - 1, multipliers, premises).is_ok())

@@ -23,8 +23,7 @@ pub enum Strength {
     Degrees,
     /// 1 to 11.
     Partners,
-    /// 1 to 14.
-    Pairs,
+
     /// All eighteen.
     Full,
 }
@@ -58,12 +57,10 @@ fn rules_for_degree(system: &System, side: Side, a: usize, strength: Strength) -
                 .map(|&b| DegreeRule::Furedi { b }),
         );
     }
-    if strength >= Strength::Pairs {
-        rules.extend(&plain[9..12]);
-        rules.extend((0..=most_shared(case, a)).map(|shared| DegreeRule::PairsSharing { shared }));
-    }
     if strength == Strength::Full {
-        rules.extend(&plain[12..]);
+        rules.extend(&plain[9..]);
+        rules.extend((0..=most_shared(case, a)).map(|shared| DegreeRule::PairsSharing { shared }));
+
         rules.extend((1..case.t).map(|inside| DegreeRule::PartnersMixedSets { inside }));
         for v in 0..=2 {
             // The best k is the whole part of the mean number of these rows through v columns.

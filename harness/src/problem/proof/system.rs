@@ -63,13 +63,15 @@ impl<'a> System<'a> {
         })
     }
 
-    /// The system of the matrices whose degrees are all within `reach` of the mean. It proves
+    /// The system of the matrices that use only the `width` degrees nearest to the mean. It proves
     /// nothing, but it is small, and a solution of it solves the whole system.
-    pub fn narrowed(&self, reach: usize) -> System<'a> {
+    pub fn narrowed(&self, width: usize) -> System<'a> {
         let near_the_mean = |side| {
-            let mean = self.w / self.case(side).m;
-            let degrees = self.degrees(side).iter().copied();
-            Vec::from_iter(degrees.filter(|&a| a + reach > mean && a <= mean + reach))
+            let mut degrees = self.degrees(side).to_vec();
+            degrees.sort_by_key(|&a| (a * self.case(side).m).abs_diff(self.w));
+            degrees.truncate(width);
+            degrees.sort_unstable();
+            degrees
         };
         System {
             degrees: [Side::Rows, Side::Columns].map(near_the_mean),
