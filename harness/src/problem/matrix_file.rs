@@ -16,6 +16,7 @@ mod line;
 mod lists;
 mod market;
 mod npy;
+mod number;
 mod panels;
 mod rows;
 mod wording;

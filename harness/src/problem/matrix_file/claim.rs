@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::document::{Claim, Place, Statement, numbers};
+use super::number::{leading_number, trailing_number};
 
 /// Every bound that a text states in a formula.
 pub fn in_text(text: &str) -> Vec<Claim> {
@@ -123,6 +124,10 @@ fn bound_at(text: &str, at: usize) -> Option<Claim> {
             size: Some((m, n)),
             ..Claim::default()
         },
+        (&[side], []) => Claim {
+            size: Some((side, side)),
+            ..Claim::default()
+        },
         (size, forbid) => Claim {
             size: Some(pair(size)?),
             forbid: Some(pair(forbid)?),
@@ -134,7 +139,9 @@ fn bound_at(text: &str, at: usize) -> Option<Claim> {
         &before[before.ceil_char_boundary(at.saturating_sub(40))..],
         after,
     );
-    Some(claim)
+    // With no bound beside it, `Z(7)` is more likely a group.
+    let is_bare = numbers(arguments).len() + numbers(&subscript).len() == 1;
+    (!is_bare || claim.at_least.or(claim.at_most).is_some()).then_some(claim)
 }
 
 /// The spellings of a relation, longest first, with what they add to the least and the most.
@@ -239,9 +246,8 @@ fn read_relations(claim: &mut Claim, before: &str, after: &str) {
     }
     let preceding = signs().find_map(|(sign, least, most)| {
         let rest = before.strip_suffix(sign)?.trim_end_matches(is_filler);
-        let digits = &rest[rest.trim_end_matches(|c: char| c.is_ascii_digit()).len()..];
         Some((
-            leading_number(digits)?,
+            trailing_number(rest)?,
             most.map(|by| -by),
             least.map(|by| -by),
         ))
@@ -249,17 +255,4 @@ fn read_relations(claim: &mut Claim, before: &str, after: &str) {
     if let Some((value, least, most)) = preceding {
         relate(value, least, most);
     }
-}
-
-/// A number too large to hold is as large as can be, and thousands may be grouped, as in `1,114`.
-pub fn leading_number(text: &str) -> Option<usize> {
-    let text = text.trim_start();
-    let digits =
-        |text: &str| text.len() - text.trim_start_matches(|c: char| c.is_ascii_digit()).len();
-    let (number, rest) = text.split_at(digits(text));
-    let thousands = rest
-        .strip_prefix([',', '_', '\'', '\u{202f}'])
-        .filter(|rest| number.len() == 1 && digits(rest) == 3);
-    let number = [number, thousands.map_or("", |rest| &rest[..3])].concat();
-    (!number.is_empty()).then(|| number.parse().unwrap_or(usize::MAX))
 }

@@ -220,6 +220,9 @@ fn a_claim_that_contradicts_another_or_our_table_is_refused() {
             "110\n101\n011\n\nZ(11,22,3,3) < 121",
             "but it is at least 121",
         ),
+        ("z(3) = 7\n110\n101\n011", "line 1 claims"),
+        ("Z(3,3,2,2) >= 6+1\n110\n101\n011", "line 1 claims"),
+        ("2*3 + 1 <= Z(3,3,2,2)\n110\n101\n011", "line 1 claims"),
         ("110\n101\n011\nones: 7", "line 4 claims 7 ones"),
         ("3 3 2 2 7\n110\n101\n011", "line 1 claims 7 ones"),
         (

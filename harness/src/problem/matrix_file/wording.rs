@@ -1,7 +1,8 @@
 //! Finding what a text says of a matrix in words, like `C4-free`, `s = 2` or `121 ones`.
 
-use super::claim::{self, leading_number};
+use super::claim;
 use super::document::{Claim, Place, Statement};
+use super::number::leading_number;
 
 const AT_LEAST: [&str; 4] = [">=", "≥", "\\geq", "\\ge"];
 
