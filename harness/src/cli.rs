@@ -1,6 +1,7 @@
 //! The command layer. All printing happens here.
 
 mod args;
+mod atlas;
 mod attempts;
 mod block_file;
 mod blocks;
@@ -10,6 +11,7 @@ mod context;
 mod doctor;
 mod eval;
 mod export;
+mod fill;
 mod import;
 mod inspect;
 mod list;
@@ -74,9 +76,11 @@ async fn dispatch(cli: Cli) -> Result<Status> {
         Command::Verify(args) => verify::verify(context, args),
         Command::Import(args) => import::import(context, args),
         Command::Bounds(args) => bounds::bounds(context, args),
+        Command::Atlas(args) => atlas::atlas(context, args),
         Command::Prove(args) => prove::prove(context, args),
         Command::Sweep(args) => sweep::sweep(context, args).await,
         Command::SweepTask(args) => slurm::task(context, args).await,
+        Command::Fill(args) => fill::fill(context, args),
         Command::Table(args) => table::table(context, args),
         Command::Config => terminal::print(evolve_templates::EXAMPLE_CONFIG),
         Command::Completions { shell } => {

@@ -2,6 +2,8 @@
 
 pub mod bounds;
 pub mod check;
+pub mod finder;
+pub mod holdings;
 pub mod matrix_file;
 pub mod proof;
 pub mod reward;

@@ -1,4 +1,4 @@
-// What both reports use. Every string becomes a text node, never markup.
+// What the reports and the atlas use. Every string becomes a text node, never markup.
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const main = document.querySelector("main");

@@ -60,11 +60,13 @@ pub const PROOF_CHECKER: &str = include_str!("../proof/check.py");
 /// A commented `evolve.toml`.
 pub const EXAMPLE_CONFIG: &str = include_str!("../evolve.example.toml");
 
-/// The report page, as a Jinja template, and the files that it includes.
+/// The page of a report or the atlas, as a Jinja template, and the files that it includes.
 pub const REPORT: &[File] = &[
     ("page.html", include_str!("../report/page.html")),
     ("style.css", include_str!("../report/style.css")),
     ("draw.js", include_str!("../report/draw.js")),
     ("run.js", include_str!("../report/run.js")),
     ("sweep.js", include_str!("../report/sweep.js")),
+    ("atlas.js", include_str!("../report/atlas.js")),
+    ("atlas.css", include_str!("../report/atlas.css")),
 ];

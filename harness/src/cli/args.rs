@@ -5,8 +5,8 @@ use std::ffi::OsString;
 use clap::{Parser, Subcommand};
 
 use super::{
-    attempts, blocks, bounds, doctor, eval, export, import, inspect, list, prompt, prove, report,
-    run, slurm, sweep, table, verify,
+    atlas, attempts, blocks, bounds, doctor, eval, export, fill, import, inspect, list, prompt,
+    prove, report, run, slurm, sweep, table, verify,
 };
 
 /// Bounds Zarankiewicz numbers: from below by evolving Rust programs, from above with proofs
@@ -60,6 +60,11 @@ pub enum Command {
     /// One task of a sweep on Slurm
     #[command(hide = true)]
     SweepTask(slurm::TaskArgs),
+    /// Search thousands of cases at once with fixed searches, and keep the best matrices
+    #[command(after_help = "Examples:
+  evolve fill --cases 8-16x16-23 --time 1m --records records
+  evolve fill --cases 6-30x6-30 --forbid 2-6x2-6 --time 1h --records records")]
+    Fill(fill::FillArgs),
     /// Print a sweep's results beside the published bounds
     #[command(after_help = "Examples:
   evolve table big
@@ -119,6 +124,7 @@ pub enum Command {
     /// Bring matrices into a records folder as starting points, marked as imported
     #[command(after_help = "Examples:
   evolve import theirs/*.txt --records records
+  evolve import --bundled 22-25x22-26 --records records
   evolve --case 23x24 --records records")]
     Import(import::ImportArgs),
     /// Print the known bounds on a case, with their sources
@@ -126,6 +132,11 @@ pub enum Command {
   evolve bounds --case 11x22
   evolve bounds --case 13x15 --forbid 3x4")]
     Bounds(bounds::BoundsArgs),
+    /// Write a static site with the bounds, the matrix and the proof command of every case to side 30
+    #[command(after_help = "Examples:
+  evolve atlas
+  evolve atlas --records table --out my-atlas")]
+    Atlas(atlas::AtlasArgs),
     /// Prove upper bounds, with certificates that `verify` and a short Python program check
     #[command(after_help = "Examples:
   evolve prove --case 11x21 --out proof.jsonl

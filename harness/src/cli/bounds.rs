@@ -7,14 +7,15 @@ use super::cases::CaseArgs;
 use super::context::Context;
 use super::status::Status;
 use super::terminal;
-use crate::problem::bounds::{AS_OF, Bound, Bounds, own};
-use crate::support::error::{Result, refuse};
+use crate::problem::bounds::{AS_OF, Bound, Bounds};
+use crate::problem::holdings;
+use crate::support::error::Result;
 
 #[derive(clap::Args)]
 pub struct BoundsArgs {
     #[command(flatten)]
     case: CaseArgs,
-    /// Print only evolve's own matrix, where it holds one above the published bound
+    /// Print only the best matrix that evolve holds
     #[arg(long)]
     matrix: bool,
 }
@@ -29,6 +30,8 @@ struct Known {
     best_lower: usize,
     best_upper: usize,
     proved_upper: Option<usize>,
+    /// In the matrix that `--matrix` prints.
+    held_ones: usize,
     lower_source: &'static str,
     upper_source: &'static str,
     lower_provenance: Provenance,
@@ -65,11 +68,9 @@ impl From<Bound> for Provenance {
 
 pub(super) fn bounds(context: &Context, args: BoundsArgs) -> Result<Status> {
     let case = args.case.case()?;
+    let held = holdings::bundled(case);
     if args.matrix {
-        let Some(matrix) = own::matrix(case) else {
-            refuse!("evolve holds no matrix for {case} that is above the published bound");
-        };
-        return context.print(&matrix.row_strings(), &matrix.to_string());
+        return context.print(&held.matrix.row_strings(), &held.matrix.to_string());
     }
     let bounds @ Bounds {
         lower,
@@ -87,6 +88,7 @@ pub(super) fn bounds(context: &Context, args: BoundsArgs) -> Result<Status> {
             best_lower,
             best_upper,
             proved_upper: proved,
+            held_ones: held.matrix.ones(),
             lower_source: &lower.source.key,
             upper_source: &upper.source.key,
             lower_provenance: lower.into(),
@@ -99,18 +101,18 @@ pub(super) fn bounds(context: &Context, args: BoundsArgs) -> Result<Status> {
         true => format!("{case} = {lower}"),
         false => format!("{lower} ≤ {case} ≤ {upper}"),
     };
-    let (mut headline, mut ours) = (range(lower.value, upper.value), String::new());
+    let mut headline = range(lower.value, upper.value);
     if (best_lower, best_upper) != (lower.value, upper.value) {
         headline += &format!(
             " as published\n{} with evolve's own results",
             range(best_lower, best_upper)
         );
     }
-    if best_lower > lower.value {
-        ours += &format!(
-            "Lower {best_lower}: found by evolve's built-in mutator (not an LLM)\n  Add --matrix to print it.\n"
-        );
-    }
+    let mut ours = format!(
+        "Lower {}: evolve's matrix, {}\n  Add --matrix to print it.\n",
+        held.matrix.ones(),
+        held.provenance()
+    );
     ours.extend(proved.map(|proved| {
         format!(
             "Upper {proved}: proved by evolve\n  {}\n",

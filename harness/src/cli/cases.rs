@@ -47,6 +47,17 @@ impl FromStr for Size {
 #[derive(Clone, Debug)]
 pub struct Sizes(pub BTreeSet<Size>);
 
+impl Sizes {
+    /// Every size with every forbidden shape. A case and its transpose count once.
+    pub fn canonical_cases(&self, forbids: &Sizes) -> Result<BTreeSet<Case>> {
+        let pairs =
+            (forbids.0.iter()).flat_map(|forbid| self.0.iter().map(move |size| (size, forbid)));
+        pairs
+            .map(|(size, forbid)| size.forbidding(*forbid).map(Case::canonical))
+            .collect()
+    }
+}
+
 impl FromStr for Sizes {
     type Err = String;
 

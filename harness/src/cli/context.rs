@@ -37,6 +37,17 @@ pub fn catch(signals: impl IntoIterator<Item = SignalKind>) -> Result<Cancellati
     Ok(token)
 }
 
+/// Catches the signals with which a user stops long work.
+pub fn interrupt() -> Result<CancellationToken> {
+    // Away from a terminal, `nohup` may be ignoring SIGHUP on purpose.
+    let hangup = terminal::is_live().then(SignalKind::hangup);
+    catch(
+        [SignalKind::interrupt(), SignalKind::terminate()]
+            .into_iter()
+            .chain(hangup),
+    )
+}
+
 impl Context {
     /// Checks the keys and then the toolchain, so that neither can fail once work has begun.
     pub async fn workers(
@@ -89,17 +100,10 @@ impl Context {
                 "warning: candidates are not confined, and can use your files and network",
             );
         }
-        // Away from a terminal, `nohup` may be ignoring SIGHUP on purpose.
-        let hangup = terminal::is_live().then(SignalKind::hangup);
-        let interrupt = catch(
-            [SignalKind::interrupt(), SignalKind::terminate()]
-                .into_iter()
-                .chain(hangup),
-        )?;
         let open = Evaluator::open(
             confinement,
             jobs.unwrap_or_else(tasks::default_jobs),
-            interrupt,
+            interrupt()?,
         );
         let explain = async {
             tokio::time::sleep(Duration::from_millis(1_500)).await;

@@ -27,7 +27,7 @@ pub struct VerifyArgs {
     files: Vec<PathBuf>,
     /// The forbidden submatrix [default: what the file says, or else 3x3]
     #[arg(long, value_name = "SxT")]
-    forbid: Option<Size>,
+    pub forbid: Option<Size>,
     /// How to read the files [default: by their look]
     #[arg(long)]
     format: Option<InputFormat>,
@@ -93,59 +93,63 @@ pub(super) fn check_all(
     if args.files == [Path::new("-")] && std::io::IsTerminal::is_terminal(&std::io::stdin()) {
         terminal::note("Paste a matrix, and end it with Ctrl-D.");
     }
-    let forbid = args.forbid.map(|Size(s, t)| (s, t));
     let options = ReadOptions {
         format: args.format,
         transpose: args.transpose,
-        forbid,
+        forbid: args.forbid.map(|Size(s, t)| (s, t)),
     };
     let mut worst = Status::Done;
     for file in &args.files {
-        let complain = |cause: String| {
-            terminal::report_error(&Error::Input(format!("{}: {cause}", file.display())))
-        };
         let status = match files::read_bytes(file, proof::MAX_BYTES) {
             Err(error) => terminal::report_error(&error),
             Ok(bytes) if proof::is_proof(&files::decode(&bytes[..bytes.len().min(4 << 20)])) => {
                 check_proof(context, file, &files::decode(&bytes))?
             }
-            Ok(bytes) if bytes.len() > matrix_file::MAX_BYTES => {
-                complain("it is beyond the limit of 16 MiB".to_owned())
-            }
-            Ok(bytes) => {
-                let mut worst = Status::Done;
-                for reading in matrix_file::read(&bytes, file, options) {
-                    let with_forbid = |reading: Reading| Reading {
-                        forbid: reading.forbid.or_else(|| forbidden_by_run(file)),
-                        ..reading
-                    };
-                    worst = worst.max(
-                        match reading
-                            .and_then(|reading| MatrixVerdict::of(with_forbid(reading), forbid))
-                        {
-                            Err(cause) => complain(cause),
-                            Ok(verdict) => {
-                                context.print(
-                                    &VerifyJson {
-                                        file,
-                                        verdict: &verdict,
-                                    },
-                                    &describe(file, &verdict),
-                                )?;
-                                let status = if verdict.valid {
-                                    Status::Done
-                                } else {
-                                    Status::Negative
-                                };
-                                then(file, verdict).map(|()| status)?
-                            }
-                        },
-                    );
-                }
-                worst
-            }
+            Ok(bytes) => check_matrices(context, file, &bytes, options, &mut then)?,
         };
         worst = worst.max(status);
+    }
+    Ok(worst)
+}
+
+fn check_matrices(
+    context: &Context,
+    file: &Path,
+    bytes: &[u8],
+    options: ReadOptions,
+    mut then: impl FnMut(&Path, MatrixVerdict) -> Result<()>,
+) -> Result<Status> {
+    let complain = |cause: String| {
+        terminal::report_error(&Error::Input(format!("{}: {cause}", file.display())))
+    };
+    if bytes.len() > matrix_file::MAX_BYTES {
+        return Ok(complain(format!(
+            "it is beyond the limit of {} MiB",
+            matrix_file::MAX_BYTES >> 20
+        )));
+    }
+    let judge = |reading: Reading| {
+        let forbid = reading.forbid.or_else(|| forbidden_by_run(file));
+        MatrixVerdict::of(Reading { forbid, ..reading }, options.forbid)
+    };
+    let mut worst = Status::Done;
+    for reading in matrix_file::read(bytes, file, options) {
+        match reading.and_then(judge) {
+            Err(cause) => worst = worst.max(complain(cause)),
+            Ok(verdict) => {
+                context.print(
+                    &VerifyJson {
+                        file,
+                        verdict: &verdict,
+                    },
+                    &describe(file, &verdict),
+                )?;
+                if !verdict.valid {
+                    worst = worst.max(Status::Negative);
+                }
+                then(file, verdict)?;
+            }
+        }
     }
     Ok(worst)
 }

@@ -2,14 +2,16 @@
 
 mod bound;
 mod closure;
-pub mod own;
+mod proved;
 mod published;
 
 use evolve_runner::Case;
 use serde::Serialize;
 
+use super::holdings;
 pub(crate) use bound::Bound;
 use closure::{Cell, ClosedTable};
+pub(crate) use published::Source;
 
 /// When the bundled figures were gathered.
 pub(crate) const AS_OF: &str = "November 2026";
@@ -55,7 +57,7 @@ impl Bounds {
             case,
             lower,
             upper,
-            proved: own::proved(case),
+            proved: proved::upper(case),
             listed: listed && m.max(n) <= CLAIMED_SIDE,
         };
         if case != case.canonical() {
@@ -75,7 +77,7 @@ impl Bounds {
     pub fn best_lower(&self) -> usize {
         self.lower
             .value
-            .max(own::matrix(self.case).map_or(0, |matrix| matrix.ones()))
+            .max(holdings::bundled(self.case).matrix.ones())
     }
 
     pub fn proof_command(&self) -> String {
@@ -139,10 +141,12 @@ impl Bounds {
             }
         };
         if ones > lower && ones <= self.best_lower() {
-            text += &format!(
-                " evolve already holds a matrix with {} ones.",
-                self.best_lower()
-            );
+            text += &match self.best_lower() {
+                held if held == ones => {
+                    " It only equals a matrix that evolve already holds.".to_owned()
+                }
+                held => format!(" evolve already holds a matrix with {held} ones."),
+            };
         }
         if Some(ones) == self.proved && lower < published {
             text += &format!(

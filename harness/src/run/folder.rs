@@ -125,8 +125,8 @@ impl Run {
                 &Record {
                     matrix: matrix.clone(),
                     origin,
+                    credit: credit.clone(),
                 },
-                &credit,
             )?;
         }
         Ok(())

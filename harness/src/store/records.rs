@@ -47,6 +47,8 @@ impl Origin {
 pub struct Record {
     pub matrix: Matrix,
     pub origin: Origin,
+    /// The attempt, tactic or file that it came from.
+    pub credit: String,
 }
 
 pub struct Records {
@@ -70,7 +72,7 @@ impl Records {
     }
 
     /// Keeps a valid matrix, unless it is a find that adds nothing. Returns its file, if kept.
-    pub fn offer(&self, case: Case, record: &Record, credit: &str) -> Result<Option<PathBuf>> {
+    pub fn offer(&self, case: Case, record: &Record) -> Result<Option<PathBuf>> {
         let matrix = oriented(&record.matrix, case);
         let (case, ones) = (case.canonical(), matrix.ones());
         let path = self.size_folder(case).join(format!(
@@ -88,7 +90,7 @@ impl Records {
             return Ok(None);
         }
         self.set_damaged_aside(case, ones)?;
-        let credit = credit.replace(char::is_control, " ");
+        let credit = record.credit.replace(char::is_control, " ");
         files::replace(
             &path,
             format!("{}\n# {credit}\n{matrix}", record.origin.header()),
@@ -141,6 +143,23 @@ impl Records {
             .map(|(ones, _)| *ones)
     }
 
+    /// The sound records with the most ones, at every size that the folder has for this s ≤ t.
+    pub fn best_of_each_size(&self, s: usize, t: usize) -> Vec<(Case, Record)> {
+        let best = |case: Case| {
+            let mut records = Vec::<Record>::new();
+            for file @ (ones, _) in &self.list(case) {
+                if records
+                    .first()
+                    .is_none_or(|best| best.matrix.ones() == *ones)
+                {
+                    records.extend(self.read(case, file));
+                }
+            }
+            records.into_iter().map(move |record| (case, record))
+        };
+        self.sizes(s, t).into_iter().flat_map(best).collect()
+    }
+
     /// One of the best records of each nearby size, this size included.
     pub fn neighbours(&self, case: Case, rng: &mut Rng) -> Vec<Record> {
         let one_of_the_best = |near: Case| {
@@ -160,15 +179,6 @@ impl Records {
     /// The few sizes beyond those nearby whose records promise most when cut down to this case.
     fn promising_larger(&self, case: Case) -> Vec<Case> {
         let Case { s, t, .. } = case.canonical();
-        let folders = fs::read_dir(self.folder.join(format!("{s}x{t}")))
-            .into_iter()
-            .flatten()
-            .flatten();
-        let sizes = folders.filter_map(|folder| {
-            let name = folder.file_name().into_string().ok()?;
-            let (m, n) = name.split_once('x')?;
-            Case::new(m.parse().ok()?, n.parse().ok()?, s, t).ok()
-        });
         let is_larger = |other: &Case| {
             let within = |side: usize, larger| (side..=side + FAR).contains(&larger);
             (other.s, other.t) == (case.s, case.t)
@@ -176,7 +186,7 @@ impl Records {
                 && within(case.n, other.n)
                 && nearby(case, REACH).all(|near| near != *other)
         };
-        let larger: BTreeSet<Case> = sizes
+        let larger: BTreeSet<Case> = (self.sizes(s, t).into_iter())
             .flat_map(|size| [size, size.transposed()])
             .filter(is_larger)
             .collect();
@@ -194,6 +204,23 @@ impl Records {
             .into_iter()
             .take(FAR_SIZES)
             .map(|(_, size)| size)
+            .collect()
+    }
+
+    /// The sizes that have a folder.
+    fn sizes(&self, s: usize, t: usize) -> BTreeSet<Case> {
+        let folders = fs::read_dir(self.folder.join(format!("{s}x{t}")));
+        let size = |folder: fs::DirEntry| {
+            let name = folder.file_name().into_string().ok()?;
+            let (m, n) = name.split_once('x')?;
+            let case = Case::new(m.parse().ok()?, n.parse().ok()?, s, t).ok()?;
+            (case == case.canonical()).then_some(case)
+        };
+        folders
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter_map(size)
             .collect()
     }
 
@@ -263,6 +290,9 @@ fn load(path: &Path, case: Case, ones: usize) -> Result<Record> {
         true => Ok(Record {
             matrix: reading.matrix,
             origin,
+            credit: (text.lines().nth(1).and_then(|line| line.strip_prefix("# ")))
+                .unwrap_or_default()
+                .to_owned(),
         }),
         false => Err(Error::Input(format!(
             "it is not a valid {}×{} matrix with {ones} ones",

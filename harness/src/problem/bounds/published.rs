@@ -14,10 +14,14 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    pub fn named(key: &str) -> &'static Source {
+    pub fn all() -> &'static [Source] {
         static SOURCES: LazyLock<Vec<Source>> =
             LazyLock::new(|| rows(include_str!("../../../data/sources.csv")));
-        let source = SOURCES.iter().find(|source| source.key == key);
+        &SOURCES
+    }
+
+    pub fn named(key: &str) -> &'static Source {
+        let source = Source::all().iter().find(|source| source.key == key);
         source.expect("every bundled figure has a bundled source")
     }
 

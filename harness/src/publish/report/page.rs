@@ -1,21 +1,20 @@
 //! `report.html`: one self-contained page for a run or a sweep.
-//!
-//! The page's script draws everything from one JSON value, and sets all of its text as text.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use evolve_runner::{Case, Matrix};
-use minijinja::{AutoEscape, context};
+
 use serde::Serialize;
 
 use crate::problem::bounds::{self, Bounds};
+use crate::publish::html::render;
 use crate::store::attempt::{Attempt, Change, Id, Outcome};
 use crate::store::folders;
 use crate::store::history::Tally;
 use crate::store::reader::RunReader;
 use crate::support::error::Result;
-use crate::support::{files, templating};
+use crate::support::files;
 use crate::sweep::manifest;
 use crate::sweep::results::{self, Row};
 
@@ -157,7 +156,7 @@ fn run_page(run: &RunReader) -> Result<String> {
             .collect::<Result<_>>()?,
         tallies: tallies.collect(),
     };
-    Ok(render(&case.to_string(), "run.js", &page))
+    Ok(render(&case.to_string(), "run", &page))
 }
 
 fn points(run: &RunReader) -> Vec<Point<'_>> {
@@ -223,7 +222,7 @@ fn sweep_page(folder: &Path) -> Result<String> {
         as_of: bounds::AS_OF,
         cells: rows.into_iter().map(cell).collect(),
     };
-    Ok(render("Sweep", "sweep.js", &page))
+    Ok(render("Sweep", "sweep", &page))
 }
 
 impl Find {
@@ -238,23 +237,4 @@ impl Find {
             block: attempt.block().to_owned(),
         }
     }
-}
-
-fn render(title: &str, script: &str, data: &impl Serialize) -> String {
-    let file = |name: &str| {
-        evolve_templates::REPORT
-            .iter()
-            .find(|(known, _)| *known == name)
-            .map_or("", |(_, text)| text)
-    };
-    // With no `<` in it, the data cannot close its element or open a comment.
-    let data = serde_json::to_string(data)
-        .expect("a page's keys are strings or numbers")
-        .replace('<', "\\u003c");
-    let mut environment = templating::environment();
-    environment.set_auto_escape_callback(|_| AutoEscape::None);
-    let context = context! { title, data, style => file("style.css"), draw => file("draw.js"), script => file(script) };
-    environment
-        .render_str(file("page.html"), context)
-        .expect("the bundled template is sound")
 }

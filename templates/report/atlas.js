@@ -1,0 +1,203 @@
+// The atlas. `#3x4` shows a grid, and `#13x15-3x4` one of its cases.
+
+const SIDE = 30;
+const LISTED = 12;
+const key = ({ m, n, s, t }) => `${m}x${n}-${s}x${t}`;
+const flags = ({ m, n, s, t }) => `--case ${m}x${n} --forbid ${s}x${t}`;
+const number = (count) => count.toLocaleString("en");
+const range = (from, to) => Array.from({ length: to - from + 1 }, (_, k) => from + k);
+const gap = (cell) => cell.best_upper - cell.best_lower;
+const byKey = new Map(data.cells.map((cell) => [key(cell), cell]));
+const sources = new Map(data.sources.map((source) => [source.key, source]));
+const shapes = [...new Set(data.cells.map(({ s, t }) => `${s}x${t}`))];
+
+// The table lists each case one way round.
+function find(m, n, s, t) {
+  const listed = byKey.get(key({ m, n, s, t }));
+  const mirror = byKey.get(key({ m: n, n: m, s: t, t: s }));
+  return listed ?? (mirror && { ...mirror, m, n, s, t, mirror });
+}
+
+// Kyoto's packing: row by row, with the first bit the lowest of its byte.
+function rowsOf(cell) {
+  const [, width, packed] = cell.packed.split(" ");
+  const bytes = atob(packed);
+  const bit = (k) => (bytes.charCodeAt(k >> 3) >> (k & 7)) & 1;
+  const at = (i, j) => bit(cell.mirror ? j * width + i : i * width + j);
+  return range(0, cell.m - 1).map((i) => range(0, cell.n - 1).map((j) => at(i, j)).join(""));
+}
+
+const tones = [
+  ["known", "= exact as published", (cell) => cell.state === "exact-as-published"],
+  ["settled", "✓ settled here", (cell) => cell.state.startsWith("settled")],
+  ["wrong", "! exceeds an upper bound", (cell) => cell.state === "contradiction"],
+  ["gap1", "+1 to the upper bound", (cell) => gap(cell) === 1],
+  ["gap2", "+2 to 4", (cell) => gap(cell) <= 4],
+  ["gap3", "+5 to 14", (cell) => gap(cell) <= 14],
+  ["gap4", "+15 or more", () => true],
+];
+const toneOf = (cell) => tones.find(([, , holds]) => holds(cell));
+const marks = [
+  ["▲", "our matrix is above the published bound", (cell) => !cell.yours && cell.ones > cell.published_lower],
+  ["▼", "our proof is below the published bound", (cell) => cell.best_upper < cell.published_upper],
+  ["◆", "your matrix is better than ours", (cell) => cell.yours],
+];
+
+function statement(cell) {
+  if (gap(cell) === 0) return `${caseName(cell)} = ${cell.best_lower}`;
+  if (gap(cell) < 0) return `${caseName(cell)} ≥ ${cell.best_lower}`;
+  return `${cell.best_lower} ≤ ${caseName(cell)} ≤ ${cell.best_upper}`;
+}
+
+function drawCell(cell) {
+  const [tone, meaning] = toneOf(cell);
+  const signs = marks.filter(([, , holds]) => holds(cell)).map(([sign]) => sign);
+  const link = html("a", { href: `#${key(cell)}`, class: tone, title: statement(cell), "aria-label": statement(cell) },
+    html("b", {}, cell.best_lower),
+    html("small", {}, gap(cell) > 0 ? `+${gap(cell)}` : meaning[0], html("i", {}, signs)));
+  return html("td", {}, link);
+}
+
+function drawGrid(s, t) {
+  const cells = range(s, SIDE).map((m) => range(t, SIDE).map((n) => find(m, n, s, t)));
+  const used = new Set(cells.flat().map(toneOf));
+  const legend = [
+    tones.filter((tone) => used.has(tone)).map(([tone, meaning]) => html("span", { class: tone }, meaning)),
+    marks.filter(([, , holds]) => cells.flat().some(holds)).map(([sign, meaning]) => html("span", {}, `${sign} ${meaning}`)),
+  ];
+  const table = html("table", { class: "atlas" },
+    html("tr", {}, html("th", {}, "m\\n"), range(t, SIDE).map((n) => html("th", { scope: "col" }, n))),
+    cells.map((row) => html("tr", {}, html("th", { scope: "row" }, row[0].m), row.map(drawCell))));
+  return section("grid", `The best lower bounds on Z(m,n,${s},${t})`,
+    html("div", { class: "legend" }, legend), html("div", { class: "scroll" }, table));
+}
+
+const attack = (cell) => `evolve ${flags(cell)} --records records --time 10m`;
+
+function drawOpenCases(s, t) {
+  const open = data.cells.filter((cell) => cell.state === "open");
+  open.sort((a, b) => gap(a) - gap(b) || a.m * a.n - b.m * b.n);
+  const item = (cell) => html("li", {}, html("a", { href: `#${key(cell)}` }, statement(cell)), html("code", {}, attack(cell)));
+  const list = html("ul", {});
+  const scope = html("select", { "aria-label": "Which cases", onchange: () => show(LISTED) },
+    html("option", {}, `s = ${s}, t = ${t}`), html("option", {}, "every s and t"));
+  const more = html("button", { onclick: () => show(4 * list.children.length) }, "Show more");
+  function show(count) {
+    const chosen = open.filter((cell) => scope.selectedIndex === 1 || (cell.s === s && cell.t === t));
+    list.replaceChildren(...chosen.slice(0, count).map(item));
+    more.disabled = count >= chosen.length;
+  }
+  show(LISTED);
+  return section("open", "Open cases nearest to being settled",
+    html("p", { class: "faint" }, "The smallest gap comes first. Each command looks for a better matrix; where none exists, only a stronger proof can close the gap."),
+    list, html("div", { class: "controls" }, scope, more));
+}
+
+const verdicts = {
+  "open": (cell) => `Open, with a gap of ${gap(cell)}.`,
+  "exact-as-published": () => "Exact as published.",
+  "settled-by-proof": () => "Settled here, by the matrix and the proof below. The published bounds leave it open.",
+  "settled-on-published-upper": () => "Settled here, if the published upper bound holds: evolve cannot prove that bound.",
+  "settled-on-published-lower": () => "Settled here, if the published lower bound holds: its matrix is not held here.",
+  "contradiction": () => "The matrix has more ones than the upper bound allows. One of the two is wrong: check both before you publish.",
+};
+
+function drawPublished(cell, side) {
+  const { citation, status } = sources.get(cell[`${side}_source`]);
+  const from = cell[`${side}_from`];
+  const size = from && (cell.mirror ? [...from].reverse() : from).join("×");
+  const review = ["peer-reviewed", "elementary"].includes(status) ? status : `${status}, not peer-reviewed`;
+  return [
+    html("p", {}, html("b", {}, cell[`published_${side}`]), " published ", html("span", { class: "tag" }, review)),
+    html("p", { class: "faint cite" }, citation, size && `. Carried from ${size} by elementary rules`),
+  ];
+}
+
+function beside(ours, published) {
+  if (ours === published) return "equal to the published bound";
+  return `${Math.abs(ours - published)} ${ours > published ? "above" : "below"} the published bound`;
+}
+
+function openCase(cell) {
+  const { m, n, s, t, ones } = cell;
+  const rows = rowsOf(cell);
+  const file = `Z_${m}_${n}_${s}_${t}_${ones}.txt`;
+  const text = [`${caseName(cell)} >= ${ones}`, ...rows, ""].join("\n");
+  const around = (side) => `${Math.max(side - 1, 1)}-${side + 2}`;
+  const ours = (value, what, published) =>
+    html("p", {}, html("b", {}, value), ` ${what}, ${beside(value, published)} `, html("span", { class: "tag" }, "not peer-reviewed"));
+  openDialog(statement(cell),
+    html("p", { class: cell.state === "contradiction" ? "warning" : "" }, verdicts[cell.state](cell)),
+    html("div", { class: "pair" },
+      html("div", {},
+        html("h3", {}, "Lower bound"),
+        ours(ones, cell.yours ? "in your matrix" : "in evolve's matrix", cell.published_lower),
+        html("p", { class: "faint cite" }, cell.mirror ? `The transpose of that for ${caseName(cell.mirror)}, which was ` : "It was ", cell.provenance),
+        drawPublished(cell, "lower"),
+        html("h3", {}, "Upper bound"),
+        ours(cell.proved_upper, "proved by evolve", cell.published_upper),
+        drawPublished(cell, "upper")),
+      html("div", {}, drawMatrix(rows),
+        html("p", { class: "download" }, html("a", { download: file, href: `data:text/plain,${encodeURIComponent(text)}` }, "Download the matrix")))),
+    listing("Check the matrix, and write and check the proof",
+      `evolve verify ${file}\nevolve prove ${flags(cell)} --out proof.jsonl\nevolve verify proof.jsonl`),
+    cell.state === "open" && listing("Look for a better matrix, starting from ours",
+      `evolve import --bundled ${around(m)}x${around(n)} --forbid ${s}x${t} --records records\n${attack(cell)}`));
+}
+
+function drawLookup() {
+  const input = html("input", { "aria-label": "A case", placeholder: "m, n, s, t", size: 12, required: "" });
+  input.oninput = () => input.setCustomValidity("");
+  function go(event) {
+    event.preventDefault();
+    const [m, n, s = shown[0], t = shown[1]] = (input.value.match(/\d+/g) ?? []).map(Number);
+    if (find(m, n, s, t)) location.hash = key({ m, n, s, t });
+    else input.setCustomValidity(`Give s ≤ m ≤ ${SIDE} and t ≤ n ≤ ${SIDE}, with s and t from 2 to 6.`);
+    input.reportValidity();
+  }
+  return html("form", { onsubmit: go }, input, html("button", {}, "Find"));
+}
+
+const { counts } = data;
+const figure = (count, meaning) => html("p", {}, html("b", {}, number(count)), meaning);
+const tabs = shapes.map((shape) => html("a", { href: `#${shape}` }, shape.replace("x", "×")));
+const view = html("div", {});
+let shown = [];
+
+fill(main, {}, [
+  html("h1", {}, "Zarankiewicz atlas"),
+  html("p", { class: "faint" }, `Z(m,n,s,t) is the most ones in an m×n 0/1 matrix with no all-ones submatrix of s rows and t columns. “Published” means evolve's table of the literature, as of ${data.as_of}.`),
+  html("div", { class: "figures" },
+    figure(counts.cases, "cases, each with a matrix"),
+    figure(counts.above_published, "lower bounds raised"),
+    figure(counts.below_published, "upper bounds lowered"),
+    figure(counts.settled_by_proof, "open cases settled with a proof"),
+    counts.yours > 0 && figure(counts.yours, "improved by your records")),
+  html("nav", { "aria-label": "The forbidden submatrix" }, html("span", { class: "faint" }, "s×t"), tabs, drawLookup()),
+  view,
+  html("p", { class: "faint" }, "The whole table: ", html("a", { href: "atlas.csv" }, "CSV"), ", or ",
+    html("a", { href: "atlas.json" }, "JSON"), " with the matrices and sources."),
+]);
+
+function route() {
+  const numbers = (location.hash.match(/\d+/g) ?? []).map(Number);
+  const cell = numbers.length === 4 && find(...numbers);
+  const wanted = numbers.slice(-2).sort();
+  const [s, t] = shapes.includes(wanted.join("x")) ? wanted : [3, 3];
+  // A case from the list of open ones leaves the reader's place on the page as it is.
+  if (shown.length === 0 || (!cell && `${shown}` !== `${[s, t]}`)) {
+    shown = [s, t];
+    view.replaceChildren(drawGrid(s, t), drawOpenCases(s, t));
+    tabs.forEach((tab) => tab.setAttribute("aria-current", tab.hash === `#${s}x${t}`));
+  }
+  document.title = `${cell ? caseName(cell) : "Zarankiewicz atlas"} · evolve`;
+  if (cell) openCase(cell);
+  else if (numbers.length === 4) openDialog(`Z(${numbers}) is not in the atlas`, html("p", {}, `It has the cases with s ≤ m ≤ ${SIDE} and t ≤ n ≤ ${SIDE}.`));
+  else dialog.close();
+}
+
+dialog.onclose = () => {
+  if (!dialog.open && location.hash.includes("-")) location.hash = shown.join("x");
+};
+onhashchange = route;
+route();
