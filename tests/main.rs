@@ -3,11 +3,13 @@
 //! The tests in `outside` need more than a toolchain, so they are ignored here and run by `.ci/run`.
 
 mod architecture;
+mod atlas;
 mod blocks;
 mod claims;
 mod commands;
 mod dialects;
 mod export;
+mod fill;
 mod inspect;
 mod machines;
 mod matrices;

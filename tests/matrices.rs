@@ -1,7 +1,6 @@
-//! Other people's matrices, and our own published ones.
+//! Other people's matrices.
 
 use std::fs::{self, File};
-use std::path::Path;
 
 use serde_json::{Value, json};
 
@@ -144,38 +143,4 @@ fn a_damaged_record_is_named_and_left_and_never_used() {
     desk.run("--case 9x9 --records records --start count.rs --iterations 0")
         .exits(0, "81-false.txt is damaged");
     assert_eq!(desk.read(path), all_ones);
-}
-
-#[test]
-fn every_new_bound_in_the_docs_is_valid_and_above_the_table() {
-    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs");
-    let (desk, page) = (
-        Desk::new(),
-        fs::read_to_string(docs.join("new-bounds.md")).unwrap(),
-    );
-    let mut cases = std::collections::BTreeSet::new();
-    for file in desk.files(docs.join("../harness/data/matrices")) {
-        let claims = fs::read_to_string(&file).unwrap();
-        let checks = Ran::of(desk.command("verify --json").arg(&file))
-            .ok()
-            .stdout;
-        assert_eq!(checks.lines().count(), claims.matches("z(").count());
-        for check in checks
-            .lines()
-            .map(|line| serde_json::from_str::<Value>(line).unwrap())
-        {
-            let [m, n, s, t, ones] =
-                ["m", "n", "s", "t", "ones"].map(|key| check[key].as_u64().unwrap());
-            assert!(
-                check["valid"] == true && check["standing"] == "above",
-                "{check}"
-            );
-            assert!(claims.contains(&format!("z({s},{t},{m},{n}) >= {ones} ")));
-            assert!(
-                cases.insert((s, m, t, n).min((t, n, s, m))),
-                "{check} is there twice"
-            );
-        }
-    }
-    assert!(cases.len() >= 300 && page.contains(&format!("**{} cases**", cases.len())));
 }

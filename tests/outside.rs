@@ -102,6 +102,27 @@ fn both_reports_work_in_a_browser() {
 }
 
 #[test]
+#[ignore = "needs Chromium, Node.js, and `npm install` in tests/browser"]
+fn the_atlas_works_in_a_browser_and_its_downloads_verify() {
+    let desk = Desk::new();
+    desk.json("atlas");
+    let mut node = desk.program("node");
+    node.arg(in_repository("tests/browser/atlas.mjs"));
+    assert!(
+        Ran::of(node.arg(desk.path("atlas/index.html")))
+            .ok()
+            .stdout
+            .contains("no errors")
+    );
+    let verified = Ran::of(desk.command("verify").args(desk.files("downloads")))
+        .ok()
+        .stdout;
+    for claim in ["Z(10,13,3,4) ≥ 82", "Z(29,17,5,2) ≥"] {
+        assert!(verified.contains(claim), "{verified}");
+    }
+}
+
+#[test]
 #[ignore = "needs OpenSSL and socat"]
 fn https_works_with_a_trusted_certificate_and_no_other() {
     let (desk, server) = (

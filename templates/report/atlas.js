@@ -40,7 +40,7 @@ const toneOf = (cell) => tones.find(([, , holds]) => holds(cell));
 const marks = [
   ["▲", "our matrix is above the published bound", (cell) => !cell.yours && cell.ones > cell.published_lower],
   ["▼", "our proof is below the published bound", (cell) => cell.best_upper < cell.published_upper],
-  ["◆", "your matrix is better than ours", (cell) => cell.yours],
+  ["◆", "your records have a better matrix than ours", (cell) => cell.yours],
 ];
 
 function statement(cell) {
@@ -106,7 +106,7 @@ function drawPublished(cell, side) {
   const { citation, status } = sources.get(cell[`${side}_source`]);
   const from = cell[`${side}_from`];
   const size = from && (cell.mirror ? [...from].reverse() : from).join("×");
-  const review = ["peer-reviewed", "elementary"].includes(status) ? status : `${status}, not peer-reviewed`;
+  const review = /review|elementary/.test(status) ? status : `${status}, not peer-reviewed`;
   return [
     html("p", {}, html("b", {}, cell[`published_${side}`]), " published ", html("span", { class: "tag" }, review)),
     html("p", { class: "faint cite" }, citation, size && `. Carried from ${size} by elementary rules`),
@@ -131,7 +131,7 @@ function openCase(cell) {
     html("div", { class: "pair" },
       html("div", {},
         html("h3", {}, "Lower bound"),
-        ours(ones, cell.yours ? "in your matrix" : "in evolve's matrix", cell.published_lower),
+        ours(ones, cell.yours ? "in your records" : "in evolve's matrix", cell.published_lower),
         html("p", { class: "faint cite" }, cell.mirror ? `The transpose of that for ${caseName(cell.mirror)}, which was ` : "It was ", cell.provenance),
         drawPublished(cell, "lower"),
         html("h3", {}, "Upper bound"),
@@ -141,7 +141,7 @@ function openCase(cell) {
         html("p", { class: "download" }, html("a", { download: file, href: `data:text/plain,${encodeURIComponent(text)}` }, "Download the matrix")))),
     listing("Check the matrix, and write and check the proof",
       `evolve verify ${file}\nevolve prove ${flags(cell)} --out proof.jsonl\nevolve verify proof.jsonl`),
-    cell.state === "open" && listing("Look for a better matrix, starting from ours",
+    cell.state === "open" && listing("Look for a better matrix; the first line makes the search start from ours",
       `evolve import --bundled ${around(m)}x${around(n)} --forbid ${s}x${t} --records records\n${attack(cell)}`));
 }
 

@@ -1,4 +1,5 @@
-//! Proves every case with sides up to 30 from nothing, and checks the proof and the bundled figures.
+//! Proves every case with sides up to 30 from nothing, and checks the proof, the bundled figures
+//! and the atlas.
 //!
 //!     cargo bench --bench proofs
 //!
@@ -46,50 +47,60 @@ fn main() {
         );
     }
 
-    let numbers = |cell: &Value| {
-        [
-            "s",
-            "t",
-            "m",
-            "n",
-            "upper",
-            "published_lower",
-            "published_upper",
-            "best_lower",
-        ]
-        .map(|key| cell[key].as_u64().unwrap())
-    };
+    let numbers =
+        |cell: &Value| ["s", "t", "m", "n", "upper"].map(|key| cell[key].as_u64().unwrap());
     let mut cells = Vec::from_iter(items(&proved["cells"]).iter().map(numbers));
-    cells.retain(|&[s, t, m, n, ..]| s <= m && t <= n && (s, m) <= (t, n));
-    let count = |name: &str, test: fn([u64; 4]) -> bool| {
-        let passing = cells
-            .iter()
-            .filter(|&&[.., ours, lower, upper, best]| test([ours, lower, upper, best]));
-        println!("{name}: {}", passing.count());
-    };
-    count("cases", |_| true);
-    count("open in our table", |[_, lower, upper, _]| lower < upper);
-    count("below the published upper bound", |[ours, _, upper, _]| {
-        ours < upper
-    });
-    count(
-        "open, and closed against a published matrix",
-        |[ours, lower, upper, _]| lower < upper && ours == lower,
-    );
-    count(
-        "open, and closed against a matrix of ours",
-        |[ours, lower, upper, best]| lower < upper && lower < best && ours == best,
-    );
-    count(
-        "published exact values proved again",
-        |[ours, lower, upper, _]| lower == upper && ours == upper,
-    );
-    count("left with a gap of one", |[ours, lower, upper, _]| {
-        ours.min(upper) == lower + 1
-    });
+    cells.retain(|&[s, t, m, n, _]| s <= m && t <= n && (s, m) <= (t, n));
+    compare_with_bundle(&cells);
+    check_atlas(&desk, &verified);
+}
 
+/// Every matrix must verify, and every settled case must have its theorem among those verified.
+fn check_atlas(desk: &Desk, theorems: &str) {
+    let started = Instant::now();
+    desk.json("atlas");
+    println!("wrote the atlas in {:.1?}", started.elapsed());
+    let table: Value = serde_json::from_str(&desk.read("atlas/atlas.json")).unwrap();
+    let cells = items(&table["cells"]);
+    let name = |cell: &Value| format!("Z({},{},{},{})", cell["m"], cell["n"], cell["s"], cell["t"]);
+    let claim = |cell: &Value| {
+        format!(
+            "{} >= {}\n{}\n",
+            name(cell),
+            cell["ones"],
+            rows(&cell["matrix"])
+        )
+    };
+    let mut valid = 0;
+    for part in cells.chunks(500) {
+        desk.write("part.txt", String::from_iter(part.iter().map(claim)));
+        valid += desk
+            .run("verify part.txt")
+            .ok()
+            .stdout
+            .matches(" valid: ")
+            .count();
+    }
+    assert_eq!(valid, cells.len());
+    let settled = Vec::from_iter(
+        cells
+            .iter()
+            .filter(|cell| cell["state"] == "settled-by-proof"),
+    );
+    for cell in &settled {
+        let theorem = format!("{} ≤ {}. Unconditional", name(cell), cell["ones"]);
+        assert!(theorems.contains(&theorem), "no proof of {theorem}");
+    }
+    assert_eq!(table["counts"]["settled_by_proof"], settled.len());
+    println!(
+        "verified {valid} matrices, and both sides of {} settled cases",
+        settled.len()
+    );
+}
+
+fn compare_with_bundle(cells: &[[u64; 5]]) {
     let mut rows = BTreeMap::<_, String>::new();
-    for [s, t, m, n, upper, ..] in cells {
+    for &[s, t, m, n, upper] in cells {
         let row = rows.entry([s, t, m]).or_insert(format!("{s},{t},{m},{n},"));
         *row += &format!("{}{upper}", if row.ends_with(',') { "" } else { " " });
     }

@@ -2,19 +2,9 @@
 // Usage: node reports.mjs RUN/report.html SWEEP/report.html
 
 import assert from "node:assert/strict";
-import { execSync } from "node:child_process";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { finish, page } from "./browser.mjs";
 
-const browser = await chromium.launch({
-  executablePath: execSync("command -v chromium || command -v chromium-browser").toString().trim(),
-  args: ["--disable-background-networking", "--disable-component-update", "--disable-quic"],
-});
-const page = await browser.newPage();
-const errors = [];
-page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
-page.on("pageerror", (error) => errors.push(error.message));
-page.on("request", (request) => /^(file|data):/.test(request.url()) || errors.push(request.url()));
 const [run, sweep] = process.argv.slice(2).map((path) => pathToFileURL(path).href);
 const column = (k) => page.locator(`#attempts tbody td:nth-child(${k})`).allTextContents();
 
@@ -56,6 +46,4 @@ for (const cell of cells) {
   assert.equal(await page.locator("dialog rect.one").count(), Number(await cell.locator("b").textContent()));
 }
 
-assert.deepEqual(errors, []);
-console.log("no errors");
-await browser.close();
+await finish();

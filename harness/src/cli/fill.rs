@@ -13,7 +13,7 @@ use super::{summary, terminal};
 use crate::run::stop::Stop;
 use crate::store::records::{Origin, Records};
 use crate::store::settings::config::Span;
-use crate::support::error::Result;
+use crate::support::error::{Result, refuse};
 use crate::support::text::count;
 use crate::support::{files, tasks};
 use crate::sweep::fill::{Fill, Filled, Tally};
@@ -56,8 +56,15 @@ struct FillJson<'a> {
 }
 
 pub(super) fn fill(context: &Context, args: FillArgs) -> Result<Status> {
+    let mut cases = args.cases.canonical_cases(&args.forbid)?;
+    cases.retain(|case| case.m >= case.s && case.n >= case.t);
+    if cases.is_empty() {
+        refuse!(
+            "there is nothing to search for: these sizes are too small to hold the forbidden submatrix"
+        );
+    }
     let fill = Fill {
-        cases: args.cases.canonical_cases(&args.forbid)?,
+        cases,
         goal: args.until,
         time: args.time.0,
         jobs: args

@@ -65,7 +65,7 @@ impl Holdings {
         READ[at].get_or_init(|| Holdings::unpack(BUNDLE[at].1, s, t))
     }
 
-    fn from_rules_alone(s: usize, t: usize) -> Holdings {
+    pub fn from_rules_alone(s: usize, t: usize) -> Holdings {
         let mut holdings = Holdings(BTreeMap::new());
         let one = Matrix::from_masks(1, vec![1]).expect("one cell fits");
         holdings.add(Held::found(one, (s, t), Finder::Rules, Owner::Evolve));

@@ -28,10 +28,10 @@ pub use schedule::Tally;
 
 /// A kill loses the finds of about this long.
 const SAVE_INTERVAL: Duration = Duration::from_secs(10);
-const POLL_INTERVAL: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
 pub struct Fill {
-    /// Each in its canonical orientation.
+    /// Each is canonical, and large enough to hold a violation.
     pub cases: BTreeSet<Case>,
     pub goal: Goal,
     pub time: Duration,
@@ -74,9 +74,9 @@ impl Fill {
                 std::thread::sleep(POLL_INTERVAL);
                 if saved.elapsed() >= SAVE_INTERVAL {
                     save(&pool, records, origin)?;
-                    observe(tally());
                     saved = Instant::now();
                 }
+                observe(tally());
             }
             Ok::<_, Error>(())
         })?;

@@ -44,12 +44,16 @@ pub struct Counts {
 impl Atlas {
     /// A user's record is taken where it gives more ones than evolve's own matrix.
     pub fn gather(records: Option<&Records>) -> Atlas {
+        Atlas::merge(|s, t| Holdings::bundled(s, t).clone(), records)
+    }
+
+    fn merge(ours: fn(usize, usize) -> Holdings, records: Option<&Records>) -> Atlas {
         let mut atlas = Atlas {
             holdings: Vec::new(),
             entries: Vec::new(),
         };
         for shape @ (s, t) in holdings::forbidden_shapes() {
-            let mut holdings = Holdings::bundled(s, t).clone();
+            let mut holdings = ours(s, t);
             let mut theirs = records
                 .map(|records| records.best_of_each_size(s, t))
                 .unwrap_or_default();
@@ -104,4 +108,42 @@ fn users_find(record: Record, shape: (usize, usize)) -> Held {
         Origin::Found | Origin::Imported => Owner::User,
     };
     Held::found(record.matrix, shape, finder, owner)
+}
+
+#[test]
+fn a_users_record_is_marked_as_theirs_just_where_it_gains() {
+    let folder = tempfile::tempdir().unwrap();
+    let records = Records::new(folder.path(), std::sync::Arc::new(|text| panic!("{text}")));
+    for ([m, n, s, t], origin, credit) in [
+        ([7, 7, 2, 2], Origin::Found, "fill: cyclic"),
+        ([12, 9, 4, 3], Origin::Imported, "from /their/file"),
+        ([8, 8, 3, 3], Origin::Derived, "attempt 3 of /my/run"),
+        ([4, 4, 4, 4], Origin::Found, "attempt 0 of /my/run"),
+    ] {
+        let case = Case::new(m, n, s, t).unwrap();
+        let (matrix, credit) = (holdings::bundled(case).matrix, credit.to_owned());
+        records
+            .offer(
+                case,
+                &Record {
+                    matrix,
+                    origin,
+                    credit,
+                },
+            )
+            .unwrap();
+    }
+    let atlas = Atlas::merge(Holdings::from_rules_alone, Some(&records));
+    let seen = |case: [usize; 4]| {
+        let row = atlas
+            .rows()
+            .find(|row| [row.m, row.n, row.s, row.t] == case)
+            .unwrap();
+        (row.ones, &*row.finder, row.yours, row.imported)
+    };
+    assert_eq!(seen([7, 7, 2, 2]), (21, "fill: cyclic", true, false));
+    assert_eq!(seen([6, 7, 2, 2]), (18, "fill: cyclic", true, false));
+    assert_eq!(seen([9, 12, 3, 4]), (72, "import", true, true));
+    assert_eq!(seen([8, 8, 3, 3]), (42, "evolution", true, true));
+    assert_eq!(seen([4, 4, 4, 4]), (15, "rules", false, false));
 }

@@ -45,8 +45,7 @@ struct News {
 impl Pool {
     pub fn around(asked: &BTreeSet<Case>) -> Pool {
         let mut sizes = HashMap::new();
-        let around =
-            |side: usize, least| side.saturating_sub(BELOW).max(side.min(least))..=side + ABOVE;
+        let around = |side: usize, least| side.saturating_sub(BELOW).max(least)..=side + ABOVE;
         for &Case { m, n, s, t, .. } in asked {
             let near = around(m, s).flat_map(|m| around(n, t).map(move |n| Case::new(m, n, s, t)));
             for case in near.flatten().map(Case::canonical) {

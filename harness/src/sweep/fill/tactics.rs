@@ -34,9 +34,13 @@ fn weight(tactic: Tactic) -> f64 {
 
 /// Spends about `steps` on the case, with one tactic.
 pub fn visit(case: Case, steps: f64, pool: &Pool, rng: &mut Rng) {
-    forbid(case.s, case.t);
     let tactics = Tactic::ALL.map(|tactic| (tactic, weight(tactic)));
     let tactic = weighted(tactics.into(), rng).unwrap_or(Tactic::Cells);
+    apply(tactic, case, steps, pool, rng);
+}
+
+fn apply(tactic: Tactic, case: Case, steps: f64, pool: &Pool, rng: &mut Rng) {
+    forbid(case.s, case.t);
     let dsl_rng = &mut dsl::Rng::new(rng.u64(..));
     let mut visit = Visit {
         case,
@@ -312,4 +316,35 @@ impl Visit<'_> {
 
 fn orders_near(order: f64) -> Range<usize> {
     ((order / 1.7) as usize).max(2)..(order * 1.7) as usize + 2
+}
+
+#[test]
+fn every_tactic_gives_only_valid_matrices_up_to_the_limits() {
+    let (mut rng, mut finders) = (Rng::with_seed(1), std::collections::BTreeSet::new());
+    for [m, n, s, t] in [
+        [2, 2, 2, 2],
+        [6, 6, 6, 6],
+        [2, 64, 2, 5],
+        [64, 3, 3, 4],
+        [63, 64, 2, 2],
+        [13, 17, 3, 4],
+    ] {
+        let case = Case::new(m, n, s, t).unwrap();
+        for last in Tactic::ALL {
+            let related = Case::new(m, n, 2, t).unwrap().canonical();
+            let pool = Pool::around(&[case, related].into());
+            apply(Tactic::Cyclic, related, 1e4, &pool, &mut rng);
+            apply(Tactic::Cyclic, case, 1e4, &pool, &mut rng);
+            apply(last, case, 1e6, &pool, &mut rng);
+            pass_on(case, &pool, &mut rng);
+            for (case, matrix, tactic) in pool.take_unsaved() {
+                assert!(
+                    crate::problem::check::proves(&matrix, case, matrix.ones()),
+                    "{tactic:?} at {case}"
+                );
+                finders.insert(tactic);
+            }
+        }
+    }
+    assert_eq!(Vec::from_iter(finders), Tactic::ALL);
 }
