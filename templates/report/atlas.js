@@ -40,7 +40,8 @@ const toneOf = (cell) => tones.find(([, , holds]) => holds(cell));
 const marks = [
   ["▲", "our matrix is above the published bound", (cell) => !cell.yours && cell.ones > cell.published_lower],
   ["▼", "our proof is below the published bound", (cell) => cell.best_upper < cell.published_upper],
-  ["◆", "your records have a better matrix than ours", (cell) => cell.yours],
+  ["◆", "your records have a better matrix than ours", (cell) => cell.yours && !cell.imported],
+  ["◇", "the same, but imported or built on an import", (cell) => cell.imported],
 ];
 
 function statement(cell) {
@@ -52,10 +53,19 @@ function statement(cell) {
 function drawCell(cell) {
   const [tone, meaning] = toneOf(cell);
   const signs = marks.filter(([, , holds]) => holds(cell)).map(([sign]) => sign);
-  const link = html("a", { href: `#${key(cell)}`, class: tone, title: statement(cell), "aria-label": statement(cell) },
+  const link = html("a", { href: `#${key(cell)}`, class: tone, tabindex: -1, title: statement(cell), "aria-label": statement(cell) },
     html("b", {}, cell.best_lower),
     html("small", {}, gap(cell) > 0 ? `+${gap(cell)}` : meaning[0], html("i", {}, signs)));
   return html("td", {}, link);
+}
+
+// The grid is one stop for the Tab key, and the arrow keys move inside it.
+function moveFocus(event) {
+  const step = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] }[event.key];
+  const from = event.target.closest("td");
+  if (!step || !from || event.altKey) return;
+  event.preventDefault();
+  event.currentTarget.rows[from.parentNode.rowIndex + step[0]]?.cells[from.cellIndex + step[1]]?.querySelector("a")?.focus();
 }
 
 function drawGrid(s, t) {
@@ -65,14 +75,15 @@ function drawGrid(s, t) {
     tones.filter((tone) => used.has(tone)).map(([tone, meaning]) => html("span", { class: tone }, meaning)),
     marks.filter(([, , holds]) => cells.flat().some(holds)).map(([sign, meaning]) => html("span", {}, `${sign} ${meaning}`)),
   ];
-  const table = html("table", { class: "atlas" },
+  const table = html("table", { class: "atlas", onkeydown: moveFocus },
     html("tr", {}, html("th", {}, "m\\n"), range(t, SIDE).map((n) => html("th", { scope: "col" }, n))),
     cells.map((row) => html("tr", {}, html("th", { scope: "row" }, row[0].m), row.map(drawCell))));
+  table.querySelector("a").tabIndex = 0;
   return section("grid", `The best lower bounds on Z(m,n,${s},${t})`,
     html("div", { class: "legend" }, legend), html("div", { class: "scroll" }, table));
 }
 
-const attack = (cell) => `evolve ${flags(cell)} --records records --time 10m`;
+const attack = (cell) => `evolve ${flags(cell)} --time 10m`;
 
 function drawOpenCases(s, t) {
   const open = data.cells.filter((cell) => cell.state === "open");
@@ -122,6 +133,7 @@ function openCase(cell) {
   const { m, n, s, t, ones } = cell;
   const rows = rowsOf(cell);
   const file = `Z_${m}_${n}_${s}_${t}_${ones}.txt`;
+  const proof = `proof-${key(cell)}.jsonl`;
   const text = [`${caseName(cell)} >= ${ones}`, ...rows, ""].join("\n");
   const around = (side) => `${Math.max(side - 1, 1)}-${side + 2}`;
   const ours = (value, what, published) =>
@@ -140,9 +152,10 @@ function openCase(cell) {
       html("div", {}, drawMatrix(rows),
         html("p", { class: "download" }, html("a", { download: file, href: `data:text/plain,${encodeURIComponent(text)}` }, "Download the matrix")))),
     listing("Check the matrix, and write and check the proof",
-      `evolve verify ${file}\nevolve prove ${flags(cell)} --out proof.jsonl\nevolve verify proof.jsonl`),
-    cell.state === "open" && listing("Look for a better matrix; the first line makes the search start from ours",
-      `evolve import --bundled ${around(m)}x${around(n)} --forbid ${s}x${t} --records records\n${attack(cell)}`));
+      `evolve verify ${file}\nevolve prove ${flags(cell)} --out ${proof}\nevolve verify ${proof}`),
+    cell.state === "open" && listing("Look for a better matrix, from nothing", attack(cell)),
+    cell.state === "open" && listing("Or start from our matrices, and have the result marked as built on an import",
+      `evolve import --bundled ${around(m)}x${around(n)} --forbid ${s}x${t} --records from-atlas\n${attack(cell)} --records from-atlas`));
 }
 
 function drawLookup() {
@@ -150,7 +163,8 @@ function drawLookup() {
   input.oninput = () => input.setCustomValidity("");
   function go(event) {
     event.preventDefault();
-    const [m, n, s = shown[0], t = shown[1]] = (input.value.match(/\d+/g) ?? []).map(Number);
+    const [m, n, ...shape] = (input.value.match(/\d+/g) ?? []).map(Number);
+    const [s, t = s] = shape.length > 0 ? shape : shown;
     if (find(m, n, s, t)) location.hash = key({ m, n, s, t });
     else input.setCustomValidity(`Give s ≤ m ≤ ${SIDE} and t ≤ n ≤ ${SIDE}, with s and t from 2 to 6.`);
     input.reportValidity();
@@ -172,20 +186,21 @@ fill(main, {}, [
     figure(counts.above_published, "lower bounds raised"),
     figure(counts.below_published, "upper bounds lowered"),
     figure(counts.settled_by_proof, "open cases settled with a proof"),
-    counts.yours > 0 && figure(counts.yours, "improved by your records")),
+    counts.yours > 0 && figure(counts.yours, `improved by your records, ${counts.imported} with an import`)),
   html("nav", { "aria-label": "The forbidden submatrix" }, html("span", { class: "faint" }, "s×t"), tabs, drawLookup()),
   view,
   html("p", { class: "faint" }, "The whole table: ", html("a", { href: "atlas.csv" }, "CSV"), ", or ",
-    html("a", { href: "atlas.json" }, "JSON"), " with the matrices and sources."),
+    html("a", { href: "atlas.json" }, "JSON"), " with the matrices. Their ", html("a", { href: "sources.csv" }, "sources"), " are apart."),
 ]);
 
 function route() {
   const numbers = (location.hash.match(/\d+/g) ?? []).map(Number);
+  if (numbers.length === 2 && Math.max(...numbers) > 6) numbers.push(3, 3);
   const cell = numbers.length === 4 && find(...numbers);
   const wanted = numbers.slice(-2).sort();
   const [s, t] = shapes.includes(wanted.join("x")) ? wanted : [3, 3];
   // A case from the list of open ones leaves the reader's place on the page as it is.
-  if (shown.length === 0 || (!cell && `${shown}` !== `${[s, t]}`)) {
+  if (`${shown}` !== `${[s, t]}` && !(cell && document.activeElement.closest("#open"))) {
     shown = [s, t];
     view.replaceChildren(drawGrid(s, t), drawOpenCases(s, t));
     tabs.forEach((tab) => tab.setAttribute("aria-current", tab.hash === `#${s}x${t}`));
@@ -197,7 +212,7 @@ function route() {
 }
 
 dialog.onclose = () => {
-  if (!dialog.open && location.hash.includes("-")) location.hash = shown.join("x");
+  if (!dialog.open) location.replace(`#${shown.join("x")}`);
 };
 onhashchange = route;
 route();

@@ -63,24 +63,12 @@ fn check_atlas(desk: &Desk, theorems: &str) {
     let table: Value = serde_json::from_str(&desk.read("atlas/atlas.json")).unwrap();
     let cells = items(&table["cells"]);
     let name = |cell: &Value| format!("Z({},{},{},{})", cell["m"], cell["n"], cell["s"], cell["t"]);
-    let claim = |cell: &Value| {
-        format!(
-            "{} >= {}\n{}\n",
-            name(cell),
-            cell["ones"],
-            rows(&cell["matrix"])
-        )
-    };
-    let mut valid = 0;
-    for part in cells.chunks(500) {
-        desk.write("part.txt", String::from_iter(part.iter().map(claim)));
-        valid += desk
-            .run("verify part.txt")
-            .ok()
-            .stdout
-            .matches(" valid: ")
-            .count();
-    }
+    let valid = desk
+        .run("verify atlas/atlas.json")
+        .ok()
+        .stdout
+        .matches(" valid: ")
+        .count();
     assert_eq!(valid, cells.len());
     let settled = Vec::from_iter(
         cells

@@ -39,7 +39,12 @@ await page.fill("nav input", "Z(29,17,5,2)");
 await page.keyboard.press("Enter");
 await dialogTitled("Z(29,17,5,2)");
 await download();
-await close("#3x4");
+await close("#2x5");
+
+await page.locator("#grid a").first().focus();
+for (const key of ["ArrowDown", "ArrowRight", "ArrowRight", "Enter"]) await page.keyboard.press(key);
+await dialogTitled("Z(3,7,2,5)");
+await close("#2x5");
 
 await page.locator("#open a").first().click();
 await page.locator("dialog[open]", { hasText: "Open, with a gap of 1." }).waitFor();

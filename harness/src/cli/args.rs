@@ -63,7 +63,7 @@ pub enum Command {
     /// Search thousands of cases at once with fixed searches, and keep the best matrices
     #[command(after_help = "Examples:
   evolve fill --cases 8-16x16-23 --time 1m --records records
-  evolve fill --cases 6-30x6-30 --forbid 2-6x2-6 --time 1h --records records")]
+  evolve fill --cases 2-30x2-30 --forbid 2-6x2-6 --time 1h --records records")]
     Fill(fill::FillArgs),
     /// Print a sweep's results beside the published bounds
     #[command(after_help = "Examples:

@@ -11,6 +11,7 @@ use crate::problem::bounds::AS_OF;
 use crate::publish::atlas::{Atlas, Counts, State, site};
 use crate::store::records::Records;
 use crate::support::error::{Io, Result};
+use crate::support::text::count;
 
 #[derive(clap::Args)]
 pub struct AtlasArgs {
@@ -48,8 +49,10 @@ pub(super) fn atlas(context: &Context, args: AtlasArgs) -> Result<Status> {
     let mut text = describe(counts);
     if records.is_some() {
         text += &format!(
-            "{:>5} have a better matrix from your records\n",
-            counts.yours
+            "\nRead {}. They improve {}, which the counts include; {} of those rest on an import.\n",
+            count(atlas.records_read as u64, "record"),
+            count(counts.yours as u64, "case"),
+            counts.imported
         );
     }
     text += &format!("\nOpen {}", path.display());
@@ -74,11 +77,11 @@ fn describe(counts: Counts) -> String {
         ),
         (
             counts.settled_on_published_upper,
-            "by a matrix held here and a published upper bound",
+            "more by a matrix held here and a published upper bound",
         ),
         (
             counts.settled_on_published_lower,
-            "by a published lower bound and evolve's proof",
+            "more by a published lower bound and evolve's proof",
         ),
         (counts.open, "are open"),
         (counts.open_by_one, "of those by one"),

@@ -70,6 +70,12 @@ pub(super) fn bounds(context: &Context, args: BoundsArgs) -> Result<Status> {
     let case = args.case.case()?;
     let held = holdings::bundled(case);
     if args.matrix {
+        let (ones, known) = (held.matrix.ones(), Bounds::of(case).lower.value);
+        if ones < known {
+            terminal::note(&format!(
+                "warning: this matrix has {ones} ones. One with {known} is known, but evolve does not hold it"
+            ));
+        }
         return context.print(&held.matrix.row_strings(), &held.matrix.to_string());
     }
     let bounds @ Bounds {
@@ -109,7 +115,7 @@ pub(super) fn bounds(context: &Context, args: BoundsArgs) -> Result<Status> {
         );
     }
     let mut ours = format!(
-        "Lower {}: evolve's matrix, {}\n  Add --matrix to print it.\n",
+        "Lower {}: a matrix {}\n  Add --matrix to print it.\n",
         held.matrix.ones(),
         held.provenance()
     );
@@ -137,7 +143,7 @@ pub(super) fn bounds(context: &Context, args: BoundsArgs) -> Result<Status> {
         }
     };
     terminal::print(&format!(
-        "{headline}\n\n{}{}{ours}\nPublished figures as of {AS_OF}.{scope}",
+        "{headline}\n\nPublished, as of {AS_OF}.{scope}\n{}{}\nevolve's own.\n{ours}",
         side("Lower", lower),
         side("Upper", upper)
     ))

@@ -44,6 +44,9 @@ pub(super) fn describe(run: &Run, best: Option<&Attempt>, stop: Stop) -> String 
                 (Change::Seed, id) => format!("It is attempt {id}, the starting block.\n"),
                 (_, id) => format!("It is attempt {id}, written by {}.\n", best.entry.author()),
             };
+            if best.entry.own_ones() < Some(ones) && ones > 0 {
+                text += "Its input had already given that many, so its own search added nothing.\n";
+            }
             let ancestors = std::iter::successors(Some(best.entry.clone()), |entry| {
                 let parent = entry.choices.parent.filter(|&parent| {
                     parent != entry.id()

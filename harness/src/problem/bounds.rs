@@ -82,7 +82,7 @@ impl Bounds {
 
     pub fn proof_command(&self) -> String {
         let Case { m, n, s, t, .. } = self.case;
-        format!("evolve prove --case {m}x{n} --forbid {s}x{t} --out proof.jsonl")
+        format!("evolve prove --case {m}x{n} --forbid {s}x{t} --out proof-{m}x{n}-{s}x{t}.jsonl")
     }
 
     pub fn standing(&self, ones: usize) -> Standing {

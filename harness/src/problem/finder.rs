@@ -61,8 +61,10 @@ impl Tactic {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Finder {
-    /// A block of a run or a sweep.
+    /// A block of a run or a sweep, whoever wrote it.
     Evolution,
+    /// One that the built-in mutator is known to have written.
+    BuiltinEvolution,
     Fill(Tactic),
     /// Somebody else.
     Import,
@@ -73,7 +75,12 @@ pub enum Finder {
 impl Finder {
     /// The finder that prints as this text.
     pub fn named(text: &str) -> Option<Finder> {
-        let others = [Finder::Evolution, Finder::Import, Finder::Rules];
+        let others = [
+            Finder::Evolution,
+            Finder::BuiltinEvolution,
+            Finder::Import,
+            Finder::Rules,
+        ];
         let mut all = Tactic::ALL.map(Finder::Fill).into_iter().chain(others);
         all.find(|finder| finder.to_string() == text)
     }
@@ -83,6 +90,7 @@ impl fmt::Display for Finder {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Finder::Evolution => write!(f, "evolution"),
+            Finder::BuiltinEvolution => write!(f, "evolution: built-in"),
             Finder::Fill(tactic) => write!(f, "fill: {}", tactic.name()),
             Finder::Import => write!(f, "import"),
             Finder::Rules => write!(f, "rules"),

@@ -2,6 +2,8 @@
 //!
 //! The bundled finds are in `data/matrices`. No search reads them.
 
+mod held;
+
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::OnceLock;
 
@@ -9,28 +11,7 @@ use evolve_runner::{Case, Matrix};
 
 use super::finder::Finder;
 use super::matrix_file::kyoto;
-
-/// The longest side that is held.
-pub const SIDE: usize = 30;
-
-/// A valid matrix, and where it came from.
-#[derive(Clone, Debug)]
-pub struct Held {
-    pub case: Case,
-    pub matrix: Matrix,
-    pub finder: Finder,
-    pub owner: Owner,
-    /// The size at which it was found, if lines were then deleted or added.
-    pub carried_from: Option<(usize, usize)>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Owner {
-    Evolve,
-    User,
-    /// A user's search that could read an imported matrix.
-    UserOnImport,
-}
+pub use held::{Held, Owner, SIDE};
 
 /// The best matrices for one s ≤ t, by canonical case.
 #[derive(Clone)]
@@ -62,7 +43,10 @@ impl Holdings {
         static READ: [OnceLock<Holdings>; BUNDLE.len()] = [const { OnceLock::new() }; _];
         let at = forbidden_shapes().position(|shape| shape == (s, t));
         let at = at.expect("the shape is that of a canonical case");
-        READ[at].get_or_init(|| Holdings::unpack(BUNDLE[at].1, s, t))
+        READ[at].get_or_init(|| {
+            Holdings::unpack(BUNDLE[at].1, s, t)
+                .expect("each bundled matrix is well formed, and ours")
+        })
     }
 
     pub fn from_rules_alone(s: usize, t: usize) -> Holdings {
@@ -99,7 +83,7 @@ impl Holdings {
         is_gain
     }
 
-    /// The few matrices from which all the others follow, in Kyoto's format.
+    /// The matrices from which all the others follow, in Kyoto's format.
     ///
     /// Their order matters: of two matrices with equal ones the first is kept, and they may not be
     /// equally good with a line deleted.
@@ -120,11 +104,7 @@ impl Holdings {
         candidates.retain(|&held| rebuilt.add(held.clone()));
         let entry = |held: &Held| {
             let (Case { m, n, .. }, ones) = (held.case, held.matrix.ones());
-            let mark = if held.owner == Owner::UserOnImport {
-                "; built on an import"
-            } else {
-                ""
-            };
+            let mark = held.owner.mark();
             let packed = kyoto::pack(&held.matrix);
             format!(
                 "z({s},{t},{m},{n}) >= {ones} ({}{mark})\n{packed}\n",
@@ -134,22 +114,20 @@ impl Holdings {
         candidates.into_iter().map(entry).collect()
     }
 
-    fn unpack(text: &str, s: usize, t: usize) -> Holdings {
-        let find = |[title, packed]: &[&str; 2]| {
-            let remark = title.rsplit_once('(')?.1;
-            let finder = Finder::named(remark.split([';', ')']).next()?)?;
-            Some(Held::found(
+    /// `None` unless every title says that the matrix is evolve's own, and owes nothing to a model.
+    fn unpack(text: &str, s: usize, t: usize) -> Option<Holdings> {
+        let mut holdings = Holdings::from_rules_alone(s, t);
+        for [title, packed] in Vec::from_iter(text.lines()).as_chunks().0 {
+            let finder = Finder::named(title.rsplit_once('(')?.1.strip_suffix(')')?)
+                .filter(|finder| ![Finder::Import, Finder::Evolution].contains(finder))?;
+            holdings.add(Held::found(
                 kyoto::unpack(packed)?,
                 (s, t),
                 finder,
                 Owner::Evolve,
-            ))
-        };
-        let mut holdings = Holdings::from_rules_alone(s, t);
-        for entry in Vec::from_iter(text.lines()).as_chunks().0 {
-            holdings.add(find(entry).expect("the bundled matrices are well formed"));
+            ));
         }
-        holdings
+        Some(holdings)
     }
 
     fn is_gain(&self, offer: &Held) -> bool {
@@ -161,103 +139,6 @@ impl Holdings {
 fn within_side(mut case: Case) -> Case {
     (case.m, case.n) = (case.m.min(SIDE), case.n.min(SIDE));
     case
-}
-
-impl Held {
-    pub fn found(matrix: Matrix, (s, t): (usize, usize), finder: Finder, owner: Owner) -> Held {
-        let case = Case::new(matrix.m(), matrix.n(), s, t).expect("a find is that of a case");
-        Held {
-            case,
-            matrix,
-            finder,
-            owner,
-            carried_from: None,
-        }
-    }
-
-    /// How it was found, as a phrase.
-    pub fn provenance(&self) -> String {
-        let how = match (self.finder, self.owner) {
-            (Finder::Rules, _) => return "built by the elementary rules alone".to_owned(),
-            (Finder::Import, _) => "imported from somebody else's file".to_owned(),
-            (Finder::Evolution, Owner::Evolve) => {
-                "found by evolution with the built-in mutator (not an LLM)".to_owned()
-            }
-            (Finder::Evolution, _) => "found by evolution".to_owned(),
-            (Finder::Fill(tactic), _) => format!(
-                "found by a fixed search (not an LLM): {}",
-                tactic.description()
-            ),
-        };
-        let mark = if self.owner == Owner::UserOnImport {
-            "; built on an import"
-        } else {
-            ""
-        };
-        let carried =
-            (self.carried_from).map(|(m, n)| format!("; carried from {m}×{n} by elementary rules"));
-        how + mark + &carried.unwrap_or_default()
-    }
-
-    /// What the rules give one line away, up to [`SIDE`].
-    fn neighbours(&self) -> impl Iterator<Item = Held> + use<> {
-        let by_rows = |held: &Held| {
-            let rows = [held.case.m - 1, held.case.m + 1].into_iter();
-            Vec::from_iter(
-                rows.filter(|m| (1..=SIDE).contains(m))
-                    .map(|m| held.with_rows(m)),
-            )
-        };
-        by_rows(self).into_iter().chain(by_rows(&self.transposed()))
-    }
-
-    fn resized(self, to: Case) -> Held {
-        match self.case == to {
-            true => self,
-            false => self
-                .with_rows(to.m)
-                .transposed()
-                .with_rows(to.n)
-                .transposed(),
-        }
-    }
-
-    /// With its lightest rows deleted, or with new rows of t − 1 ones, which no violation can use.
-    fn with_rows(&self, m: usize) -> Held {
-        let (mut case, mut rows) = (self.case, self.matrix.masks().to_vec());
-        while rows.len() > m
-            && let Some(lightest) = (0..rows.len()).min_by_key(|&i| rows[i].count_ones())
-        {
-            rows.remove(lightest);
-        }
-        rows.resize(m, (1 << case.n.min(case.t - 1)) - 1);
-        let carried_from = self.carried_from.or(Some((case.m, case.n)));
-        case.m = m;
-        let matrix = Matrix::from_masks(case.n, rows).expect("the size is that of a case");
-        Held {
-            case,
-            matrix,
-            carried_from,
-            ..*self
-        }
-    }
-
-    fn transposed(&self) -> Held {
-        Held {
-            case: self.case.transposed(),
-            matrix: self.matrix.transposed(),
-            carried_from: self.carried_from.map(|(m, n)| (n, m)),
-            ..*self
-        }
-    }
-
-    fn canonical(self) -> Held {
-        if self.case == self.case.canonical() {
-            self
-        } else {
-            self.transposed()
-        }
-    }
 }
 
 #[cfg(test)]
@@ -278,16 +159,15 @@ mod tests {
                 let g = DslMatrix::zeros(rng.range(1..36), rng.range(1..36)).fill(&mut rng);
                 let matrix = Matrix::from_masks(g.n(), (0..g.m()).map(|i| g.row(i)).collect());
                 let finder = Finder::Fill(rng.pick(&Tactic::ALL));
-                holdings.add(Held::found(
-                    matrix.unwrap(),
-                    (s, t),
-                    finder,
-                    Owner::UserOnImport,
-                ));
+                holdings.add(Held::found(matrix.unwrap(), (s, t), finder, Owner::User));
             }
             let packed = holdings.pack();
             assert!(packed.lines().count() / 2 < holdings.0.len() / 4);
-            let unpacked = Holdings::unpack(&packed, s, t);
+            let unpacked = Holdings::unpack(&packed, s, t).unwrap();
+            for remark in ["import", "evolution", "fill: cells; built on an import"] {
+                let foreign = format!("{packed}z({s},{t},1,1) >= 1 ({remark})\n1 1 AQ==\n");
+                assert!(Holdings::unpack(&foreign, s, t).is_none());
+            }
             for (&case, held) in &holdings.0 {
                 assert!(check::proves(&held.matrix, case, held.matrix.ones()));
                 assert!(unpacked.get(case).matrix.ones() >= held.matrix.ones());

@@ -11,13 +11,13 @@ use std::collections::BTreeSet;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use evolve_runner::Case;
+use evolve_runner::{Case, Matrix};
 use fastrand::Rng;
 use tokio_util::sync::CancellationToken;
 
 use super::plan::Goal;
 use crate::problem::check;
-use crate::problem::finder::Finder;
+use crate::problem::finder::{Finder, Tactic};
 use crate::run::stop::Stop;
 use crate::store::records::{Origin, Record, Records};
 use crate::support::error::{Error, Result};
@@ -62,7 +62,7 @@ impl Fill {
         let is_over = || finish.is_cancelled() || started.elapsed() >= self.time;
 
         std::thread::scope(|scope| {
-            let _on_leaving = finish.clone().drop_guard();
+            let stop_workers = finish.clone().drop_guard();
             let start = |job: usize| {
                 let rng = random::stream(&[self.seed, job as u64]);
                 let (pool, schedule) = (&pool, &schedule);
@@ -78,9 +78,14 @@ impl Fill {
                 }
                 observe(tally());
             }
+            drop(stop_workers);
+            // A worker's panic is a bug, and goes on unwinding once the finds are safe.
+            let ends = Vec::from_iter(workers.into_iter().map(|worker| worker.join()));
+            save(&pool, records, origin)?;
+            ends.into_iter()
+                .for_each(|end| end.unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
             Ok::<_, Error>(())
         })?;
-        save(&pool, records, origin)?;
 
         let tally = tally();
         let stop = match self.goal {
@@ -125,22 +130,26 @@ fn work(pool: &Pool, schedule: &Mutex<Schedule>, mut rng: Rng, is_over: impl Fn(
     }
 }
 
+/// One find that cannot be stored does not stop the others.
 fn save(pool: &Pool, records: &Records, origin: Origin) -> Result<()> {
-    for (case, matrix, tactic) in pool.take_unsaved() {
+    let store = |(case, matrix, tactic): (Case, Matrix, Tactic)| {
         if !check::proves(&matrix, case, matrix.ones()) {
             return Err(Error::Environment(format!(
                 "a search gave an invalid matrix for {case}. It was not stored; please report this fault of evolve"
             )));
         }
         let credit = Finder::Fill(tactic).to_string();
-        records.offer(
-            case,
-            &Record {
-                matrix,
-                origin,
-                credit,
-            },
-        )?;
-    }
-    Ok(())
+        records
+            .offer(
+                case,
+                &Record {
+                    matrix,
+                    origin,
+                    credit,
+                },
+            )
+            .map(drop)
+    };
+    let results = Vec::from_iter(pool.take_unsaved().map(store));
+    results.into_iter().collect()
 }

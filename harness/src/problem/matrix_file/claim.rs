@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::document::{Claim, Place, Statement, numbers};
-use super::number::{leading_number, trailing_number};
+use super::number::{leading_number, leading_value, trailing_value};
 
 /// Every bound that a text states in a formula.
 pub fn in_text(text: &str) -> Vec<Claim> {
@@ -235,7 +235,7 @@ fn read_relations(claim: &mut Claim, before: &str, after: &str) {
             .strip_prefix(sign)
             .or_else(|| after.strip_prefix('&')?.strip_prefix(sign))?;
         Some((
-            leading_number(rest.trim_start_matches(is_filler))?,
+            leading_value(rest.trim_start_matches(is_filler))?,
             least,
             most,
         ))
@@ -247,7 +247,7 @@ fn read_relations(claim: &mut Claim, before: &str, after: &str) {
     let preceding = signs().find_map(|(sign, least, most)| {
         let rest = before.strip_suffix(sign)?.trim_end_matches(is_filler);
         Some((
-            trailing_number(rest)?,
+            trailing_value(rest)?,
             most.map(|by| -by),
             least.map(|by| -by),
         ))

@@ -2,7 +2,7 @@
 
 use super::claim;
 use super::document::{Claim, Place, Statement};
-use super::number::leading_number;
+use super::number::{leading_number, leading_value};
 
 const AT_LEAST: [&str; 4] = [">=", "≥", "\\geq", "\\ge"];
 
@@ -127,7 +127,7 @@ fn stated_bound(line: &str) -> Option<usize> {
     let line = line.to_ascii_lowercase();
     let mut signs = AT_LEAST.iter().chain(&["lower bound", "weight"]);
     signs.find_map(|sign| {
-        leading_number(line.split_once(sign)?.1.trim_start_matches([' ', ':', '=']))
+        leading_value(line.split_once(sign)?.1.trim_start_matches([' ', ':', '=']))
     })
 }
 

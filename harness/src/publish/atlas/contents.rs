@@ -13,6 +13,7 @@ pub struct Atlas {
     /// One for each s ≤ t.
     pub(super) holdings: Vec<((usize, usize), Holdings)>,
     pub(super) entries: Vec<Entry>,
+    pub records_read: usize,
 }
 
 /// One case in its canonical orientation.
@@ -38,6 +39,8 @@ pub struct Counts {
     pub open: usize,
     pub open_by_one: usize,
     pub yours: usize,
+    /// Those of `yours` that are imported, or built on an import.
+    pub imported: usize,
     pub contradictions: usize,
 }
 
@@ -51,16 +54,25 @@ impl Atlas {
         let mut atlas = Atlas {
             holdings: Vec::new(),
             entries: Vec::new(),
+            records_read: 0,
         };
         for shape @ (s, t) in holdings::forbidden_shapes() {
             let mut holdings = ours(s, t);
-            let mut theirs = records
-                .map(|records| records.best_of_each_size(s, t))
-                .unwrap_or_default();
-            // Of equal matrices the first stays, and that should be the user's own find.
-            theirs.sort_by_key(|(_, record)| record.origin != Origin::Found);
-            for (_, record) in theirs {
-                holdings.add(users_find(record, shape));
+            let stored = records
+                .into_iter()
+                .flat_map(|records| records.best_of_each_size(s, t));
+            let mut theirs = Vec::from_iter(stored.map(|(_, record)| users_find(record, shape)));
+            atlas.records_read += theirs.len();
+            // Of equal matrices the first stays. A run also stores what it only ties, and a fill does not.
+            theirs.sort_by_key(|find| {
+                (
+                    find.owner != Owner::User,
+                    find.finder == Finder::Import,
+                    find.finder == Finder::Evolution,
+                )
+            });
+            for find in theirs {
+                holdings.add(find);
             }
             let sizes = (s..=SIDE).flat_map(|m| (t..=SIDE).map(move |n| Case::new(m, n, s, t)));
             for case in sizes.flatten().filter(|&case| case == case.canonical()) {
@@ -92,6 +104,7 @@ impl Atlas {
             open: with_state(State::Open),
             open_by_one: count(&|row| row.best_lower + 1 == row.best_upper),
             yours: count(&|row| row.yours),
+            imported: count(&|row| row.imported),
             contradictions: with_state(State::Contradiction),
         }
     }

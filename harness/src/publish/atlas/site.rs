@@ -25,7 +25,6 @@ struct Table<Cell> {
     evolve_atlas: u32,
     as_of: &'static str,
     counts: Counts,
-    sources: &'static [Source],
     cells: Vec<Cell>,
 }
 
@@ -34,6 +33,13 @@ struct JsonCell<'a> {
     #[serde(flatten)]
     row: &'a Row,
     matrix: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Page<'a> {
+    #[serde(flatten)]
+    table: Table<PageCell<'a>>,
+    sources: &'static [Source],
 }
 
 #[derive(Serialize)]
@@ -58,7 +64,9 @@ pub fn require_place(folder: &Path) -> Result<()> {
 pub fn write(atlas: &Atlas, folder: &Path) -> Result<()> {
     // It goes first, so that an interrupted atlas can be written again.
     files::replace(&folder.join(JSON), json(atlas))?;
-    files::replace(&folder.join("atlas.csv"), csv(atlas))?;
+    files::replace(&folder.join("atlas.csv"), csv(atlas.rows()))?;
+    // The citations state bounds, which `verify` would take for claims if they stood in the JSON.
+    files::replace(&folder.join("sources.csv"), csv(Source::all().iter()))?;
     for ((s, t), holdings) in &atlas.holdings {
         files::replace(
             &folder.join(format!("matrices/{s}x{t}.txt")),
@@ -73,7 +81,7 @@ fn table<'a, Cell>(atlas: &'a Atlas, cell: impl Fn(&'a Entry) -> Cell) -> Table<
         evolve_atlas: 1,
         as_of: AS_OF,
         counts: atlas.counts(),
-        sources: Source::all(),
+
         cells: atlas.entries.iter().map(cell).collect(),
     }
 }
@@ -86,9 +94,9 @@ fn json(atlas: &Atlas) -> String {
     serde_json::to_string(&table).expect("its keys are strings") + "\n"
 }
 
-fn csv(atlas: &Atlas) -> Vec<u8> {
+fn csv(rows: impl Iterator<Item = impl Serialize>) -> Vec<u8> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    for row in atlas.rows() {
+    for row in rows {
         writer.serialize(row).expect("a row is flat");
     }
     writer.into_inner().expect("memory takes every write")
@@ -102,5 +110,6 @@ fn page(atlas: &Atlas) -> String {
         provenance: held.provenance(),
         packed: kyoto::pack(&held.matrix),
     });
-    html::render("Zarankiewicz atlas", "atlas", &table)
+    let sources = Source::all();
+    html::render("Zarankiewicz atlas", "atlas", &Page { table, sources })
 }
