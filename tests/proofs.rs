@@ -105,6 +105,37 @@ fn assert_forgeries_are_refused(
 }
 
 #[test]
+fn a_proof_is_held_to_the_bound_in_its_name() {
+    let desk = Desk::new();
+    desk.json("prove --case 10x13 --forbid 3x4 --out proof.jsonl");
+    let verify_as = |name: &str| {
+        desk.write(name, desk.read("proof.jsonl"));
+        Ran::of(desk.command("verify").arg(name))
+    };
+    for name in [
+        "Z(10,13,3,4)<=82.jsonl",
+        "Z(13,10,4,3)=82.jsonl",
+        "z(3,4,10,13)<84.jsonl",
+        "Z10_13_3_4_82.jsonl",
+        "10x13-2.jsonl",
+        "30x30-3x4.jsonl",
+    ] {
+        verify_as(name).ok();
+    }
+    for name in [
+        "Z(10,13,3,4)<=81.jsonl",
+        "Z(13,10,4,3)<82.jsonl",
+        "Z(10,13,3,4)=83.jsonl",
+        "Z10_13_3_4_81.jsonl",
+    ] {
+        verify_as(name).exits(2, "the file's name claims more than is shown");
+    }
+    for name in ["Z(10,13,4,3)<=82.jsonl", "Z11_13_3_4_82.jsonl"] {
+        verify_as(name).exits(2, "which it does not prove");
+    }
+}
+
+#[test]
 fn a_forged_cut_or_reordered_proof_is_refused_with_its_line() {
     let desk = Desk::new();
     assert_forgeries_are_refused(&desk, &|| desk.command("verify"), "REFUSED at line ");

@@ -1,4 +1,5 @@
-//! Finds lower bounds on Zarankiewicz numbers by evolving Rust programs.
+//! Bounds Zarankiewicz numbers: from below by evolving Rust programs, and from above with
+//! certificates.
 //!
 //! This is the library behind the `evolve` command. Its entry point is [`Search`], and
 //! [`Mutator`] is where your own way of writing blocks plugs in; `examples/own_mutator.rs` shows

@@ -119,14 +119,14 @@ fn check_matrices(
     options: ReadOptions,
     mut then: impl FnMut(&Path, MatrixVerdict) -> Result<()>,
 ) -> Result<Status> {
-    let complain = |cause: String| {
-        terminal::report_error(&Error::Input(format!("{}: {cause}", file.display())))
-    };
     if bytes.len() > matrix_file::MAX_BYTES {
-        return Ok(complain(format!(
-            "it is beyond the limit of {} MiB",
-            matrix_file::MAX_BYTES >> 20
-        )));
+        return Ok(complain(
+            file,
+            &format!(
+                "it is beyond the limit of {} MiB",
+                matrix_file::MAX_BYTES >> 20
+            ),
+        ));
     }
     let judge = |reading: Reading| {
         let forbid = reading.forbid.or_else(|| forbidden_by_run(file));
@@ -135,7 +135,7 @@ fn check_matrices(
     let mut worst = Status::Done;
     for reading in matrix_file::read(bytes, file, options) {
         match reading.and_then(judge) {
-            Err(cause) => worst = worst.max(complain(cause)),
+            Err(cause) => worst = worst.max(complain(file, &cause)),
             Ok(verdict) => {
                 context.print(
                     &VerifyJson {
@@ -198,5 +198,12 @@ fn check_proof(context: &Context, file: &Path, text: &str) -> Result<Status> {
             ),
         )?;
     }
-    Ok(Status::Done)
+    Ok(match matrix_file::check_proof_name(file, &theorems) {
+        Ok(()) => Status::Done,
+        Err(cause) => complain(file, &cause),
+    })
+}
+
+fn complain(file: &Path, cause: &str) -> Status {
+    terminal::report_error(&Error::Input(format!("{}: {cause}", file.display())))
 }

@@ -18,6 +18,7 @@ mod market;
 mod npy;
 mod number;
 mod panels;
+mod proof_name;
 mod rows;
 mod wording;
 mod write;
@@ -28,6 +29,7 @@ use crate::support::files;
 use document::Document;
 pub use document::{InputFormat, ParseError, ReadOptions};
 pub use judge::Reading;
+pub use proof_name::check_proof_name;
 pub use write::{Format, write};
 
 /// The largest matrix file, in bytes.

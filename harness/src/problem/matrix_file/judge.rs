@@ -240,7 +240,7 @@ fn check_upper(
 
 impl Claim {
     /// The size, or 0×0, and the forbidden submatrix.
-    fn as_written(&self) -> ((usize, usize), Option<(usize, usize)>) {
+    pub(super) fn as_written(&self) -> ((usize, usize), Option<(usize, usize)>) {
         match (self.size.unwrap_or_default(), self.forbid) {
             (size, Some((s, t))) if self.may_be_swapped && s.max(t) > 6 => ((s, t), Some(size)),
             written => written,
@@ -249,6 +249,14 @@ impl Claim {
 
     /// If it can be about this matrix: what it forbids there, and whether it means the transpose.
     fn as_said_of(&self, matrix: &Matrix) -> Option<(Option<(usize, usize)>, bool)> {
+        self.as_said_of_size(matrix.m(), matrix.n())
+    }
+
+    pub(super) fn as_said_of_size(
+        &self,
+        m: usize,
+        n: usize,
+    ) -> Option<(Option<(usize, usize)>, bool)> {
         let Some(size) = self.size else {
             return Some((self.forbid, false));
         };
@@ -262,10 +270,8 @@ impl Claim {
                 .find(|reading| reading.0 == size)
                 .map(|reading| reading.1)
         };
-        let turned = || {
-            with_size((matrix.n(), matrix.m())).map(|forbid| (forbid.map(|(s, t)| (t, s)), true))
-        };
-        with_size((matrix.m(), matrix.n()))
+        let turned = || with_size((n, m)).map(|forbid| (forbid.map(|(s, t)| (t, s)), true));
+        with_size((m, n))
             .map(|forbid| (forbid, false))
             .or_else(turned)
     }
