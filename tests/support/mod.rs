@@ -6,6 +6,7 @@ mod server;
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::Once;
@@ -98,6 +99,14 @@ impl Desk {
 
     pub fn spawn(&self, arguments: &str) -> Child {
         let mut command = self.command(arguments);
+        // Under `nohup` a child would ignore hang-ups, and a test that sends one would never end.
+        // SAFETY: `signal` may be called between fork and exec.
+        unsafe {
+            command.pre_exec(|| {
+                libc::signal(libc::SIGHUP, libc::SIG_DFL);
+                Ok(())
+            });
+        }
         command
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
