@@ -26,7 +26,13 @@ fn a_layer_uses_only_those_below_it() {
 
 #[test]
 fn no_modules_import_each_other_in_a_circle() {
-    for name in ["evolve-blocks", "harness", "runner", "templates"] {
+    for name in [
+        "evolve-blocks",
+        "harness",
+        "harness/core",
+        "runner",
+        "templates",
+    ] {
         let imports = imports_of(&read_crate(name));
         assert_eq!(modules_on_circles(&imports), [""; 0], "in {name}");
     }

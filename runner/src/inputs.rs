@@ -4,9 +4,6 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use serde::{Deserialize, Serialize};
 
-use crate::case::Case;
-use crate::matrix::Matrix;
-
 /// What the frame's functions return.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Inputs {

@@ -4,13 +4,12 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Component, Path};
 
+use evolve_core::{Case, Matrix};
 use serde::{Deserialize, Serialize};
 
 use crate::block::START_MARKER;
-use crate::case::Case;
 use crate::error::{At, Error};
 use crate::inputs::{self, Inputs};
-use crate::matrix::Matrix;
 
 pub(crate) const BLOCK_FILE: &str = "src/block.rs";
 

@@ -8,7 +8,6 @@
 
 mod block;
 mod cache;
-mod case;
 mod diagnostics;
 mod error;
 mod hash;
@@ -17,7 +16,6 @@ mod inputs;
 mod kit;
 mod limits;
 mod loader;
-mod matrix;
 mod process;
 mod runner;
 mod sandbox;
@@ -26,17 +24,16 @@ mod toolchain;
 mod vet;
 
 pub use block::{Block, END_MARKER, START_MARKER, between_markers, with_syntax};
-pub use case::{Case, CaseError};
 #[doc(hidden)]
 pub use error::{BlockError as Fault, BlockErrorKind as FaultKind};
 pub use error::{BlockError, BlockErrorKind, Error};
+pub use evolve_core::{Case, CaseError, Matrix};
 pub use hash::digest;
 pub use helpers::{Helper, helpers_of, splice_helpers, without_spliced_helpers};
 pub use inputs::{Inputs, Kept, Reads};
 pub use kit::{Candidate, Crate, Kit};
 pub use limits::Limits;
 pub use loader::{Construction, Notes};
-pub use matrix::Matrix;
 pub use process::Cancel;
 pub use runner::{Runner, Trial};
 pub use sandbox::{Confinement, serve_if_child};

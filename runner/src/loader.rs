@@ -7,13 +7,12 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 
 use evolve_blocks::frame::{PackedMatrix, PackedText, Packet};
+use evolve_core::{Case, Matrix};
 use serde::{Deserialize, Serialize};
 
-use crate::case::Case;
 use crate::diagnostics::describe_panic;
 use crate::error::{BlockError, BlockErrorKind};
 use crate::limits::Limits;
-use crate::matrix::Matrix;
 use crate::process::Finished;
 
 /// What a block returned. The numbers beside the matrices are its own word, and never scored.

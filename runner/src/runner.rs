@@ -1,5 +1,6 @@
 //! Building and running candidates.
 
+use evolve_core::Case;
 use std::ffi::OsString;
 use std::fs;
 use std::os::unix::process::ExitStatusExt;
@@ -9,7 +10,6 @@ use std::time::{Duration, Instant};
 
 use crate::block::Block;
 use crate::cache;
-use crate::case::Case;
 use crate::diagnostics;
 use crate::error::{At, BlockError, BlockErrorKind, Error};
 use crate::inputs::Inputs;

@@ -1,18 +1,22 @@
 //! The trusted check of a matrix. Every lower bound that evolve reports rests on this file alone,
 //! which shares no code with the searches.
 
-use evolve_runner::{Case, Matrix};
 use serde::Serialize;
+
+use crate::case::Case;
+use crate::matrix::Matrix;
 
 /// One all-ones submatrix, with rows and columns counted from 0.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub(crate) struct Violation {
+pub struct Violation {
+    /// Its `s` rows.
     pub rows: Vec<usize>,
+    /// Its `t` columns.
     pub columns: Vec<usize>,
 }
 
 /// The number of ways to choose `s` rows and `t` columns that are all ones.
-pub(crate) fn violations(matrix: &Matrix, s: usize, t: usize) -> u64 {
+pub fn violations(matrix: &Matrix, s: usize, t: usize) -> u64 {
     fn count(rows: &[u64], common: u64, more: usize, choices: &[u64]) -> u64 {
         let ways = choices[common.count_ones() as usize];
         if more == 0 || ways == 0 {
@@ -29,7 +33,8 @@ pub(crate) fn violations(matrix: &Matrix, s: usize, t: usize) -> u64 {
     count(matrix.masks(), u64::MAX, s, &choices)
 }
 
-pub(crate) fn first_violation(matrix: &Matrix, s: usize, t: usize) -> Option<Violation> {
+/// One all-ones submatrix of `s` rows and `t` columns, if there is any.
+pub fn first_violation(matrix: &Matrix, s: usize, t: usize) -> Option<Violation> {
     fn find(rows: &[u64], from: usize, common: u64, more: usize, t: usize) -> Option<Violation> {
         if (common.count_ones() as usize) < t {
             return None;
@@ -49,12 +54,13 @@ pub(crate) fn first_violation(matrix: &Matrix, s: usize, t: usize) -> Option<Vio
 }
 
 /// Whether the matrix proves that the case's number is at least `ones`.
-pub(crate) fn proves(matrix: &Matrix, case: Case, ones: usize) -> bool {
+pub fn proves(matrix: &Matrix, case: Case, ones: usize) -> bool {
     (matrix.m(), matrix.n(), matrix.ones()) == (case.m, case.n, ones)
         && violations(matrix, case.s, case.t) == 0
 }
 
-pub(crate) fn binomial(n: usize, k: usize) -> u64 {
+/// The number of ways to choose `k` things from `n`.
+pub fn binomial(n: usize, k: usize) -> u64 {
     (0..k).fold(1, |ways, i| {
         ways * n.saturating_sub(i) as u64 / (i as u64 + 1)
     })
@@ -62,9 +68,16 @@ pub(crate) fn binomial(n: usize, k: usize) -> u64 {
 
 #[cfg(test)]
 mod tests {
-    use evolve_blocks::prelude::combinations;
-
     use super::*;
+
+    fn combinations(n: usize, k: usize) -> Box<dyn Iterator<Item = Vec<usize>>> {
+        if k == 0 {
+            return Box::new(std::iter::once(Vec::new()));
+        }
+        Box::new((0..n).flat_map(move |last| {
+            combinations(last, k - 1).map(move |before| [before, vec![last]].concat())
+        }))
+    }
 
     #[test]
     fn violations_match_a_brute_force_count() {
