@@ -1,5 +1,6 @@
 //! The matrices that are frozen into a crate as data.
 
+use evolve_core::{Case, Matrix};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use serde::{Deserialize, Serialize};

@@ -1,12 +1,13 @@
 //! Building and running candidates.
 
-use evolve_core::Case;
 use std::ffi::OsString;
 use std::fs;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
+
+use evolve_core::Case;
 
 use crate::block::Block;
 use crate::cache;
