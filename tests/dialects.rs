@@ -138,7 +138,7 @@ fn azures_url_headers_fields_and_claudes_cache_mark_are_sent() {
         server.url()
     );
     desk.write("evolve.toml", &config);
-    desk.json("--case 9x9 --iterations 1");
+    desk.json("--case 9x9 --iterations 1 --trust");
     let (request, body) = (&server.requests()[0], &server.bodies()[0]);
     assert_eq!(request.url.query(), Some("api-version=2026-01-01"));
     assert_eq!(

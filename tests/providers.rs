@@ -1,5 +1,7 @@
 //! How providers fail, and what the run does about it.
 
+mod keys;
+
 use std::net::{TcpListener, TcpStream};
 use std::time::{Duration, Instant};
 
@@ -232,7 +234,7 @@ fn each_provider_gets_the_fields_that_it_takes() {
         server.url()
     );
     desk.write("evolve.toml", &model);
-    desk.json("--case 9x9 --iterations 1");
+    desk.json("--case 9x9 --iterations 1 --trust");
     assert_eq!(server.bodies().pop().unwrap()["temperature"], 0.5);
     desk.write("evolve.toml", model + "top_p = 0.9");
     desk.run("--case 9x9").exits(2, "set only one");

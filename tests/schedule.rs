@@ -90,7 +90,7 @@ fn phases_from_a_file_give_each_model_its_own_server() {
         second.url()
     );
     desk.write("evolve.toml", config);
-    assert_eq!(desk.json("--case 20x27 --out run")["iterations"], 8);
+    assert_eq!(desk.json("--case 20x27 --out run --trust")["iterations"], 8);
     assert_eq!((first.requests().len(), second.requests().len()), (3, 4));
     assert_eq!(desk.attempts("run")[8]["mutator"], "builtin");
 }

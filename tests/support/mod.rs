@@ -84,6 +84,7 @@ impl Desk {
             "EVOLVE_CACHE_DIR",
             Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"),
         );
+        command.env("XDG_CONFIG_HOME", self.path(".config"));
         command.env("EVOLVE_API_KEY", KEY);
         command
     }

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::cases::Size;
 use super::context::Context;
-use super::options::{Local, Options, Resolved};
+use super::options::{Local, Options};
 use super::status::Status;
 use super::terminal;
 use crate::evaluate::stock;
@@ -60,9 +60,10 @@ impl Examined {
 }
 
 pub(super) async fn doctor(context: &Context, args: DoctorArgs) -> Result<Status> {
-    let Resolved { settings, local } = args
+    let (settings, local) = args
         .options
-        .for_new(Settings::new(args.case.forbidding(args.forbid)?))?;
+        .for_new(Settings::new(args.case.forbidding(args.forbid)?))?
+        .for_calls()?;
     let settings = Arc::new(settings);
     // The models come first, while Ctrl-C still ends the process at once.
     let mut checks = Vec::new();

@@ -7,7 +7,9 @@ use super::terminal::note;
 use crate::mutate::model::{ModelCommand, Prompter};
 use crate::store::attempt::{BUILTIN, COMMAND};
 use crate::store::settings::config::{Layer, ModelEntry, Span};
-use crate::store::settings::{Mix, PAPER_NOTICE, Preset, Provider, Settings, validate};
+use crate::store::settings::{
+    Disclosure, Endpoint, Mix, PAPER_NOTICE, Preset, Provider, Settings, validate,
+};
 use crate::support::error::{Error, Result, refuse};
 use crate::support::text::count;
 
@@ -59,6 +61,9 @@ pub struct Options {
     /// Any OpenAI-compatible server; its key comes from EVOLVE_API_KEY
     #[arg(long, value_name = "URL", help_heading = "Models")]
     api_base: Option<String>,
+    /// From now on, send your keys to the servers that evolve.toml or the run names
+    #[arg(long, help_heading = "Models")]
+    trust: bool,
     /// Follow a published protocol, with its models
     #[arg(long, help_heading = "Models")]
     preset: Option<Preset>,
@@ -89,7 +94,51 @@ fn dollars(text: &str) -> Result<f64, &'static str> {
 
 pub struct Resolved {
     pub settings: Settings,
-    pub local: Local,
+    local: Local,
+    /// Where settings that the user did not name came from, if any did.
+    found: Option<Found>,
+    /// The servers that flags and `--config` name.
+    named: Vec<Endpoint>,
+}
+
+/// A source of settings that may be somebody else's.
+#[derive(Clone, Copy, PartialEq)]
+enum Found {
+    File,
+    Run,
+}
+
+impl Resolved {
+    /// For a command that calls models. Refuses to send a secret to a server that the user has
+    /// never named, and remembers those that they name now.
+    pub fn for_calls(self) -> Result<(Settings, Local)> {
+        for disclosure in Disclosure::all_in(&self.settings)? {
+            let Disclosure { variable, server } = &disclosure;
+            let is_named =
+                (self.named.iter()).any(|named| named.url().is_ok_and(|url| url == *server));
+            match self.found.filter(|_| !is_named) {
+                None => {
+                    if let Some(cause) = disclosure
+                        .trust()
+                        .err()
+                        .filter(|_| disclosure.is_at_stake())
+                    {
+                        note(&format!(
+                            "warning: cannot remember that you named {server} ({cause}), so `resume` will need --trust"
+                        ));
+                    }
+                }
+                Some(_) if disclosure.is_trusted() || !disclosure.is_at_stake() => {}
+                Some(Found::File) => refuse!(
+                    "evolve.toml would send your {variable} to {server}, which you have not named. Nothing was sent. If you trust the file, add --config evolve.toml; once is enough"
+                ),
+                Some(Found::Run) => refuse!(
+                    "this run would send your {variable} to {server}, which you have not named. Nothing was sent. If you trust that server, add --trust; once is enough"
+                ),
+            }
+        }
+        Ok((self.settings, self.local))
+    }
 }
 
 /// The options that belong to this machine, and are not stored with a run.
@@ -127,7 +176,8 @@ impl Options {
                 ..Layer::default()
             });
         }
-        self.resolve(settings, layers)
+        let found = (self.config.is_none() && file.is_some()).then_some(Found::File);
+        self.resolve(settings, layers, found)
     }
 
     pub fn names_models(&self) -> bool {
@@ -139,10 +189,16 @@ impl Options {
         self.resolve(
             settings,
             Vec::from_iter(self.config.as_deref().map(Layer::read).transpose()?),
+            Some(Found::Run),
         )
     }
 
-    fn resolve(&self, mut settings: Settings, mut layers: Vec<Layer>) -> Result<Resolved> {
+    fn resolve(
+        &self,
+        mut settings: Settings,
+        mut layers: Vec<Layer>,
+        found: Option<Found>,
+    ) -> Result<Resolved> {
         layers.push(Layer {
             preset: self.preset,
             seed: self.seed,
@@ -194,6 +250,20 @@ impl Options {
         {
             note("warning: a provider is named, but no model; add --model NAME to use it");
         }
+        let named = &layers[usize::from(found == Some(Found::File))..];
+        if (self.provider.is_some() || self.api_base.is_some()) && !settings.uses_endpoint() {
+            // The flag would have no effect, so it outranks the servers that were only found.
+            for (name, model) in &mut settings.models {
+                model
+                    .endpoint
+                    .take_if(|_| !named.iter().any(|layer| layer.places(name)));
+            }
+            if settings.served_models().next().is_some() && !settings.uses_endpoint() {
+                note(
+                    "warning: --api-base and --provider are ignored, since --config gives each model a server of its own",
+                );
+            }
+        }
         if !settings.uses_models() && self.hint.is_some() {
             note("warning: only a model reads --hint; name one with --model");
         }
@@ -213,6 +283,8 @@ impl Options {
                 jobs,
                 command: command.map(ModelCommand),
             },
+            found: found.filter(|_| !self.trust),
+            named: named.iter().flat_map(Layer::endpoints).collect(),
         })
     }
 }

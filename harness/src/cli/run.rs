@@ -7,7 +7,7 @@ use evolve_runner::Case;
 use super::block_file;
 use super::cases::CaseArgs;
 use super::context::Context;
-use super::options::{Options, Resolved};
+use super::options::Options;
 use super::progress::ProgressLine;
 use super::status::Status;
 use super::summary::{RunJson, describe};
@@ -57,10 +57,7 @@ pub struct ResumeArgs {
 
 pub(super) async fn run(context: &Context, args: RunArgs) -> Result<Status> {
     let case = args.case.case()?;
-    let Resolved {
-        mut settings,
-        local,
-    } = args.options.for_new(Settings::new(case))?;
+    let (mut settings, local) = args.options.for_new(Settings::new(case))?.for_calls()?;
     settings.target = args.target.or(settings.target);
     let starts = block_file::load_all(&args.start)?;
     if let Some(out) = &args.out {
@@ -95,10 +92,7 @@ pub(super) async fn resume(context: &Context, args: ResumeArgs) -> Result<Status
     let run = Run::open(&args.run)?;
     let mut stored = Settings::clone(&run.settings);
     let moved = stored.follow_to(&run.folder);
-    let Resolved {
-        mut settings,
-        local,
-    } = args.options.for_resumed(stored)?;
+    let (mut settings, local) = args.options.for_resumed(stored)?.for_calls()?;
     if let Some(warning) = moved.filter(|_| settings.records.is_none()) {
         note(&warning);
     }
@@ -123,7 +117,7 @@ pub(super) async fn resume(context: &Context, args: ResumeArgs) -> Result<Status
     evolve(context, run.amend(settings)?, &workers).await
 }
 
-/// Format 1 stores the name of a program's own mutator as a model's. It has attempts, but no calls.
+/// Some stores list a library user's own mutator among the models. It has attempts, but no calls.
 fn refuse_programs_mutator(run: &Run) -> Result<()> {
     let (entries, bills) = (run.store.entries()?, run.store.bills()?);
     for name in run.settings.model_names() {

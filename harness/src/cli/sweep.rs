@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::cases::{Size, Sizes};
 use super::context::Context;
-use super::options::{Options, Resolved};
+use super::options::Options;
 use super::slurm::SlurmArgs;
 use super::status::Status;
 use super::terminal::{self, note};
@@ -70,10 +70,7 @@ pub(super) async fn sweep(context: &Context, args: SweepArgs) -> Result<Status> 
         .collect::<Result<Vec<_>>>()?;
     let mut defaults = Settings::new(cases[0]);
     defaults.seed = Manifest::of(folder)?.seed.unwrap_or(defaults.seed);
-    let Resolved {
-        mut settings,
-        local,
-    } = args.options.for_new(defaults)?;
+    let (mut settings, local) = args.options.for_new(defaults)?.for_calls()?;
     settings.time.get_or_insert(DEFAULT_TIME);
     settings
         .records

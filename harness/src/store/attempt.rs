@@ -131,7 +131,7 @@ pub(crate) struct Verdict {
     pub steps: u64,
     pub build_ms: u64,
     pub run_ms: u64,
-    /// Format 1 did not tell a block's own find from a copy.
+    /// `None` if it returned no matrix, or if the store does not tell its own find from a copy.
     #[serde(default)]
     pub findings: Option<Findings>,
 }

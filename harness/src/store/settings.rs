@@ -6,13 +6,15 @@ mod paper;
 mod prices;
 mod provider;
 mod schedule;
+mod trust;
 mod validation;
 mod values;
 
 pub use paper::PAPER_NOTICE;
 pub use prices::Price;
-pub use provider::{Endpoint, Provider};
+pub use provider::{Endpoint, Provider, variable_in};
 pub use schedule::{Ending, Mix, Phase};
+pub use trust::Disclosure;
 pub use validation::validate;
 pub use values::{
     ModelSettings, Mutations, MutatorChoice, Network, Preset, Selection, Settings, Vocabulary,

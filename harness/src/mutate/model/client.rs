@@ -19,7 +19,7 @@ use tokio::time::{Instant, timeout_at};
 use super::request::Request;
 use super::response::{self, Answer, CallErrorKind};
 use super::stream::Incoming;
-use crate::store::settings::{Endpoint, ModelSettings};
+use crate::store::settings::{Endpoint, ModelSettings, variable_in};
 use crate::support::error::{Error, Result, refuse};
 
 pub struct Client {
@@ -241,10 +241,7 @@ impl Server {
             }
         }
         for (name, value) in &model.headers {
-            match value
-                .strip_prefix('$')
-                .filter(|variable| variable.starts_with("EVOLVE_"))
-            {
+            match variable_in(value) {
                 Some(variable) => match std::env::var(variable) {
                     Ok(value) => add(name, value.trim(), true)?,
                     Err(_) => refuse!("{variable} is not set, and the header `{name}` needs it"),

@@ -1,6 +1,6 @@
 //! A layer of options, from `evolve.toml` or from flags, and how it changes [`Settings`].
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -154,6 +154,13 @@ impl Layer {
             }
         }
         let span = |span: Option<Span>| span.map(|span| span.0);
+        let mut names = BTreeSet::new();
+        if let Some(twice) = self.model.iter().find(|entry| !names.insert(&entry.name)) {
+            refuse!(
+                "the model `{}` is named twice, and a name can have only one server, one weight and one set of settings",
+                twice.name
+            );
+        }
         if let Some(Preset::Paper) = self.preset {
             paper::apply(settings);
         }
@@ -199,6 +206,19 @@ impl Layer {
         }
         self.apply_models(settings);
         Ok(())
+    }
+
+    /// The servers that the layer names.
+    pub fn endpoints(&self) -> impl Iterator<Item = Endpoint> {
+        let of_models = (self.model.iter())
+            .filter_map(|entry| endpoint(entry.provider, &entry.api_base, &entry.key_env));
+        of_models.chain(endpoint(self.provider, &self.api_base, &None))
+    }
+
+    /// Whether the layer gives this model a server of its own.
+    pub fn places(&self, model: &str) -> bool {
+        let has_server = |entry: &ModelEntry| entry.provider.is_some() || entry.api_base.is_some();
+        (self.model.iter()).any(|entry| entry.name == model && has_server(entry))
     }
 
     /// What the layer holds that will have no effect under these settings.

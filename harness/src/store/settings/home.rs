@@ -28,7 +28,7 @@ impl Settings {
             self.records = Some(new);
             return None;
         }
-        // Format 1 does not say where a run was, so only a missing folder or another sweep's shows a move.
+        // If the store does not say where the run was, only a missing folder or another sweep's shows a move.
         let is_a_sweeps =
             old.parent().is_some_and(folders::is_sweep) && folders::sweep_of(&folder).is_some();
         if home.is_none() && old.exists() && !is_a_sweeps {

@@ -8,6 +8,8 @@ use crate::support::error::{Result, refuse};
 
 /// The key for any `api_base`.
 const CUSTOM_KEY: &str = "EVOLVE_API_KEY";
+/// Settings can name only the variables that start with this.
+const OWN_PREFIX: &str = "EVOLVE_";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -102,7 +104,7 @@ impl Endpoint {
     fn key_variable(&self) -> Result<Option<(&str, bool)>> {
         Ok(match (&self.key_env, &self.api_base) {
             // Settings can come from somebody else's file, and must not redirect any other secret.
-            (Some(name), _) if !name.starts_with("EVOLVE_") => {
+            (Some(name), _) if !name.starts_with(OWN_PREFIX) => {
                 refuse!("key_env must name a variable that starts with EVOLVE_, not `{name}`")
             }
             (Some(name), None) if self.provider.is_none() => refuse!(
@@ -112,6 +114,12 @@ impl Endpoint {
             (None, Some(_)) => Some((CUSTOM_KEY, false)),
             (None, None) => self.provider().key_variable().map(|name| (name, true)),
         })
+    }
+
+    /// The variable of the key, unless that is the provider's own key at the provider's own URL.
+    pub(super) fn custom_key_variable(&self) -> Result<Option<&str>> {
+        let name = self.key_variable()?.map(|(name, _)| name);
+        Ok(name.filter(|name| name.starts_with(OWN_PREFIX)))
     }
 
     pub fn key(&self) -> Result<Option<SecretString>> {
@@ -128,6 +136,11 @@ impl Endpoint {
             _ => refuse!("{name} holds a space or a character that no key has"),
         }
     }
+}
+
+/// The variable that a header's value stands for, if it is like `$EVOLVE_NAME`.
+pub fn variable_in(value: &str) -> Option<&str> {
+    (value.strip_prefix('$')).filter(|name| name.starts_with(OWN_PREFIX))
 }
 
 /// Whether a header or a query's field of this name is likely to hold a key.

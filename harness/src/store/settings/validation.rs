@@ -1,6 +1,6 @@
 //! Refusing settings that could not work.
 
-use super::provider::{Provider, names_a_secret};
+use super::provider::{Provider, names_a_secret, variable_in};
 use super::values::{Mutations, Settings};
 use crate::store::attempt::{BUILTIN, SEED};
 use crate::support::error::{Result, refuse};
@@ -69,7 +69,7 @@ pub fn validate(settings: &Settings) -> Result<()> {
             refuse!("{name}: Anthropic refuses temperature together with top_p; set only one");
         }
         let is_stored_secret = |(header, value): &(&String, &String)| {
-            names_a_secret(header) && !value.starts_with("$EVOLVE_")
+            names_a_secret(header) && variable_in(value).is_none()
         };
         if let Some((header, _)) = model.headers.iter().find(is_stored_secret) {
             refuse!(

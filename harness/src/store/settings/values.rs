@@ -215,6 +215,11 @@ impl Settings {
         self.mutators().into_iter().filter(|&name| name != BUILTIN)
     }
 
+    /// The models that a server answers for: all but the user's command.
+    pub fn served_models(&self) -> impl Iterator<Item = &str> {
+        self.model_names().filter(|&name| name != COMMAND)
+    }
+
     pub fn uses_models(&self) -> bool {
         self.model_names().next().is_some()
     }
@@ -230,6 +235,12 @@ impl Settings {
             .get(model)
             .and_then(|model| model.endpoint.as_ref());
         own.unwrap_or(&self.endpoint)
+    }
+
+    /// Whether any model is served at the run's own endpoint.
+    pub fn uses_endpoint(&self) -> bool {
+        let has_own = |name| (self.models.get(name)).is_some_and(|model| model.endpoint.is_some());
+        !self.served_models().all(has_own)
     }
 
     /// A local server often works on one request at a time, while the others time out in its queue.
