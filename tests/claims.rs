@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::*;
 
@@ -80,4 +80,65 @@ fn a_false_field_or_name_and_a_second_matrix_never_pass() {
             .stdout
             .contains("Note: ")
     );
+}
+
+#[test]
+fn a_verdict_lists_what_was_checked_and_what_was_not() {
+    let desk = Desk::new();
+    let text = "# 13 ones\n# Z(4,4,3,3) is no less than 14\n0111\n1011\n1101\n1111\n";
+    desk.write("seed_7.txt", text);
+    let verdict = desk.json("verify seed_7.txt");
+    assert_eq!(
+        verdict["claims"],
+        json!(["line 1: 13 ones", "line 2: Z(4,4,3,3)"])
+    );
+    let unchecked = [
+        "line 2: # Z(4,4,3,3) is no less than 14",
+        "the file's name: seed_7.txt",
+    ];
+    assert_eq!(verdict["unchecked"], json!(unchecked));
+    let printed = desk.run("verify seed_7.txt").ok().stdout;
+    assert!(
+        printed.contains("\n  Checked in line 1: 13 ones\n"),
+        "{printed}"
+    );
+    assert!(printed.contains(&format!("\n  Unchecked in {}\n", unchecked[0])));
+}
+
+#[test]
+fn a_file_with_a_false_claim_is_never_called_valid() {
+    let desk = Desk::new();
+    desk.write(
+        "late.txt",
+        include_str!("fixtures/claims/trailing_claim.txt"),
+    );
+    desk.run("prove --case 7x7 --forbid 2x2 --out Z7_7_2_2_21.jsonl")
+        .ok();
+    desk.write("Z7_7_2_2_20.jsonl", desk.read("Z7_7_2_2_21.jsonl"));
+    let claims = &desk.json("verify Z7_7_2_2_21.jsonl")["claims"];
+    assert_eq!(*claims, json!(["the file's name: Z(7,7,2,2) ≤ 21"]));
+    for file in ["late.txt", "Z7_7_2_2_20.jsonl"] {
+        assert_eq!(
+            desk.run(&format!("verify --json {file}"))
+                .exits(2, file)
+                .stdout,
+            ""
+        );
+    }
+}
+
+#[test]
+fn a_record_with_no_title_is_judged_by_its_path() {
+    let desk = Desk::new();
+    let record = "# evolve record 1: found\n# fill: transfer\n1111\n1111\n1110\n";
+    desk.write("3x4/3x4/11-e69777710ca0.txt", record);
+    desk.write("3x4/3x4/12-e69777710ca0.txt", record);
+    let verdict = desk.json("verify 3x4/3x4/11-e69777710ca0.txt");
+    assert_eq!(
+        verdict["claims"],
+        json!(["the file's name: Z(3,4,3,4) ≥ 11"])
+    );
+    assert_eq!(verdict["unchecked"], json!([]));
+    desk.run("verify 3x4/3x4/12-e69777710ca0.txt")
+        .exits(2, "claims 12 ones");
 }

@@ -72,7 +72,8 @@ fn a_run_begins_with_the_record_that_was_imported_into_a_sweeps_folder() {
     );
     desk.run("import theirs.txt --records sweep")
         .exits(0, "sweep/records/3x3/12x22");
-    let best = &desk.json("--case 12x22 --out run --records sweep --jobs 1 --iterations 1")["best"];
+    let best = &desk
+        .json("--case 12x22 --out run --records sweep --seed 1 --jobs 1 --iterations 1")["best"];
     assert_eq!(
         (&best["ones"], &best["imported"]),
         (&132.into(), &true.into())

@@ -44,43 +44,101 @@ struct VerifyJson<'a, T> {
     verdict: T,
 }
 
+/// A heading, and below it a line for each fact.
 fn describe(file: &Path, verdict: &MatrixVerdict) -> String {
-    let (Case { m, n, s, t, .. }, ones) = (verdict.case, verdict.ones);
-    let mut text = format!("{}: {m}×{n}, {ones} ones, ", file.display());
-    text += &match &verdict.violation {
-        None => format!(
-            "valid: no all-ones {s}×{t}\n  {} ≥ {ones}. {}\n",
-            verdict.case,
-            Bounds::of(verdict.case).describe(ones)
-        ),
-        Some(Violation { rows, columns }) => format!(
-            "INVALID: {} of {s}×{t}\n  Rows {} and columns {} are all ones, counting from 0.\n",
-            count(verdict.violations, "violation"),
-            spaced(rows),
-            spaced(columns)
-        ),
+    let (case @ Case { m, n, s, t, .. }, ones) = (verdict.case, verdict.ones);
+    let mut lines = Vec::new();
+    let outcome = match &verdict.violation {
+        None => {
+            lines.push(format!("It proves {case} ≥ {ones}."));
+            let standing = Bounds::of(case).describe(ones);
+            lines.extend(standing.split_inclusive(". ").map(str::to_owned));
+            format!("valid: no all-ones {s}×{t}")
+        }
+        Some(Violation { rows, columns }) => {
+            let (rows, columns) = (spaced(rows), spaced(columns));
+            lines.push(format!(
+                "Rows {rows} and columns {columns} are all ones, counting from 0."
+            ));
+            format!(
+                "INVALID: {} of {s}×{t}",
+                count(verdict.violations, "violation")
+            )
+        }
     };
-    text += &format!(
-        "  Row degrees: {}\n  Column degrees: {}\n",
-        spaced(&verdict.row_degrees),
+    lines.push(format!("Row degrees: {}", spaced(&verdict.row_degrees)));
+    lines.push(format!(
+        "Column degrees: {}",
         spaced(&verdict.column_degrees)
-    );
-    text.extend(
-        verdict
-            .notes
-            .iter()
-            .map(|note| format!("  Note: {note}.\n")),
-    );
-    text
+    ));
+    let label = if verdict.valid { "Checked" } else { "Claimed" };
+    lines.extend(listed(label, &verdict.claims));
+    lines.extend(listed("Unchecked", &verdict.unchecked));
+    lines.extend(verdict.notes.iter().map(|note| format!("Note: {note}.")));
+    format!(
+        "{}: {m}×{n}, {ones} ones, {outcome}{}",
+        file.display(),
+        indented(&lines)
+    )
 }
 
-/// A run's best matrix is bare rows, so its s and t come from the store beside it.
+fn listed(label: &str, items: &[String]) -> impl Iterator<Item = String> {
+    items.iter().map(move |item| format!("{label} in {item}"))
+}
+
+/// A line may quote a file, which must not be able to start one of its own.
+fn indented(lines: &[String]) -> String {
+    String::from_iter(
+        lines
+            .iter()
+            .map(|line| format!("\n  {}", line.replace('\n', " ").trim_end())),
+    )
+}
+
+/// A run's best matrix is bare rows, so its s and t come from the run's store.
 fn forbidden_by_run(file: &Path) -> Option<(usize, usize)> {
-    let run = file
-        .parent()
+    let file = file.canonicalize().ok()?;
+    let folder = (file.parent())
         .filter(|_| file.ends_with(BEST_MATRIX) || file.ends_with(BEST_TRANSPOSED))?;
+    let checkpoints = folder.parent().filter(|it| it.ends_with("checkpoints"));
+    let run = checkpoints.and_then(Path::parent).unwrap_or(folder);
     let case = Store::read(run).ok()?.settings().ok()?.case;
     Some((case.s, case.t))
+}
+
+/// The verdict on each matrix in a file, or what is wrong with it.
+pub(super) fn verdicts(
+    file: &Path,
+    bytes: &[u8],
+    options: ReadOptions,
+) -> Vec<Result<MatrixVerdict>> {
+    let located = |cause| Error::Input(format!("{}: {cause}", file.display()));
+    if bytes.len() > matrix_file::MAX_BYTES {
+        let limit = matrix_file::MAX_BYTES >> 20;
+        return vec![Err(located(format!(
+            "it is beyond the limit of {limit} MiB"
+        )))];
+    }
+    let judge = |reading: Reading| {
+        let forbid = reading.forbid.or_else(|| forbidden_by_run(file));
+        MatrixVerdict::of(Reading { forbid, ..reading }, options.forbid)
+    };
+    (matrix_file::read(bytes, file, options).into_iter())
+        .map(|reading| reading.and_then(judge).map_err(located))
+        .collect()
+}
+
+pub(super) fn print_verdict(
+    context: &Context,
+    file: &Path,
+    verdict: &MatrixVerdict,
+) -> Result<Status> {
+    context.print(&VerifyJson { file, verdict }, &describe(file, verdict))?;
+    Ok(if verdict.valid {
+        Status::Done
+    } else {
+        Status::Negative
+    })
 }
 
 /// Prints the verdict on everything in the files, and hands each matrix's to `then`. One bad file
@@ -119,34 +177,12 @@ fn check_matrices(
     options: ReadOptions,
     mut then: impl FnMut(&Path, MatrixVerdict) -> Result<()>,
 ) -> Result<Status> {
-    if bytes.len() > matrix_file::MAX_BYTES {
-        return Ok(complain(
-            file,
-            &format!(
-                "it is beyond the limit of {} MiB",
-                matrix_file::MAX_BYTES >> 20
-            ),
-        ));
-    }
-    let judge = |reading: Reading| {
-        let forbid = reading.forbid.or_else(|| forbidden_by_run(file));
-        MatrixVerdict::of(Reading { forbid, ..reading }, options.forbid)
-    };
     let mut worst = Status::Done;
-    for reading in matrix_file::read(bytes, file, options) {
-        match reading.and_then(judge) {
-            Err(cause) => worst = worst.max(complain(file, &cause)),
+    for verdict in verdicts(file, bytes, options) {
+        match verdict {
+            Err(error) => worst = worst.max(terminal::report_error(&error)),
             Ok(verdict) => {
-                context.print(
-                    &VerifyJson {
-                        file,
-                        verdict: &verdict,
-                    },
-                    &describe(file, &verdict),
-                )?;
-                if !verdict.valid {
-                    worst = worst.max(Status::Negative);
-                }
+                worst = worst.max(print_verdict(context, file, &verdict)?);
                 then(file, verdict)?;
             }
         }
@@ -166,6 +202,8 @@ fn check_proof(context: &Context, file: &Path, text: &str) -> Result<Status> {
         theorem: &'a Theorem,
         valid: bool,
         unconditional: bool,
+        claims: &'a [String],
+        unchecked: &'a [String],
     }
     let theorems = match Proof::read(text) {
         Ok(proof) => proof.theorems(),
@@ -180,12 +218,21 @@ fn check_proof(context: &Context, file: &Path, text: &str) -> Result<Status> {
             });
         }
     };
+    let (claims, unchecked) = match matrix_file::check_proof_name(file, &theorems) {
+        Ok(read) => read,
+        Err(cause) => {
+            let error = Error::Input(format!("{}: {cause}", file.display()));
+            return Ok(terminal::report_error(&error));
+        }
+    };
     for theorem in &theorems {
         let json = TheoremJson {
             file,
             theorem,
             valid: true,
             unconditional: theorem.assumes.is_empty(),
+            claims: &claims,
+            unchecked: &unchecked,
         };
         context.print(
             &json,
@@ -198,12 +245,10 @@ fn check_proof(context: &Context, file: &Path, text: &str) -> Result<Status> {
             ),
         )?;
     }
-    Ok(match matrix_file::check_proof_name(file, &theorems) {
-        Ok(()) => Status::Done,
-        Err(cause) => complain(file, &cause),
-    })
-}
-
-fn complain(file: &Path, cause: &str) -> Status {
-    terminal::report_error(&Error::Input(format!("{}: {cause}", file.display())))
+    if !context.json {
+        for line in listed("Checked", &claims).chain(listed("Unchecked", &unchecked)) {
+            terminal::print(&indented(&[line])[1..])?;
+        }
+    }
+    Ok(Status::Done)
 }

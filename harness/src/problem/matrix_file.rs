@@ -1,7 +1,6 @@
 //! Matrix files as people have them.
 //!
-//! A format only finds matrices. `claim` and `wording` find what the text says of them,
-//! and `judge` alone ties
+//! A format only finds matrices. `claim` finds what the text says of them, and `judge` alone ties
 //! each claim to its matrix. What is ambiguous or broken is refused, with its line.
 
 mod claim;
@@ -16,17 +15,15 @@ mod line;
 mod lists;
 mod market;
 mod npy;
-mod number;
 mod panels;
 mod proof_name;
 mod rows;
-mod wording;
 mod write;
 
 use std::path::Path;
 
 use crate::support::files;
-use document::Document;
+use document::{Document, Place};
 pub use document::{InputFormat, ParseError, ReadOptions};
 pub use judge::Reading;
 pub use proof_name::check_proof_name;
@@ -41,7 +38,12 @@ pub fn read(bytes: &[u8], name: &Path, options: ReadOptions) -> Vec<Result<Readi
         Ok(document) => document,
         Err(cause) => return vec![Err(cause)],
     };
-    document.statements.extend(claim::in_file_name(name));
+    let (claims, has_more) = claim::in_file_name(name);
+    document.state(Place::FileName, claims);
+    if has_more {
+        let name = name.file_name().unwrap_or_default();
+        document.leave_unread(Place::FileName, &name.to_string_lossy());
+    }
     judge::judge(document, options)
 }
 
@@ -87,7 +89,7 @@ fn find_matrices(bytes: &[u8], format: Option<InputFormat>) -> Result<Document, 
         }
     };
     if format != InputFormat::Json {
-        document.statements.extend(wording::statements(text));
+        claim::read_lines(text, &mut document);
     }
     if document.entries.is_empty() {
         let seen = (1..)

@@ -22,6 +22,9 @@ pub struct MatrixVerdict {
     upper: usize,
     best_upper: usize,
     standing: Option<Standing>,
+    /// What the file says of the matrix that was checked, and what might be a claim and was not.
+    pub claims: Vec<String>,
+    pub unchecked: Vec<String>,
     pub notes: Vec<String>,
     #[serde(serialize_with = "as_rows")]
     pub matrix: Matrix,
@@ -41,6 +44,8 @@ impl MatrixVerdict {
             matrix,
             mut notes,
             forbid,
+            claims,
+            unchecked,
         } = reading;
         let (s, t) = named.or(forbid).unwrap_or((3, 3));
         let case = Case::new(matrix.m(), matrix.n(), s, t).map_err(|cause| cause.to_string())?;
@@ -76,6 +81,8 @@ impl MatrixVerdict {
             upper: bounds.upper.value,
             best_upper: bounds.best_upper(),
             standing: (violations == 0).then(|| bounds.standing(ones)),
+            claims,
+            unchecked,
             notes,
             matrix,
         })

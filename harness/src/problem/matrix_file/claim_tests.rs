@@ -42,7 +42,10 @@ fn graph6(g: &Matrix) -> String {
 
 fn texts(g: &Matrix) -> Vec<(String, Option<InputFormat>)> {
     let case = Case::new(g.m(), g.n(), 2, 2).unwrap();
-    let written = |format| String::from_utf8(write(g, case, format)).unwrap();
+    let written = |format| {
+        let text = String::from_utf8(write(g, case, format)).unwrap();
+        text.replace(&format!("% {case} >= {}\n", g.ones()), "")
+    };
     let blocks =
         Vec::from_iter((0..g.n()).map(|j| Vec::from_iter((0..g.m()).filter(|&i| g.get(i, j)))));
     let lines = |line: &dyn Fn(usize, &Vec<usize>) -> String| -> String {
@@ -89,17 +92,24 @@ fn texts(g: &Matrix) -> Vec<(String, Option<InputFormat>)> {
     ]
 }
 
-/// Whether `verify` would end with status 0. Whatever it reads must be `g`.
-fn passes(text: &str, name: &str, options: ReadOptions, g: &Matrix) -> bool {
-    read(text.as_bytes(), Path::new(name), options)
-        .into_iter()
-        .all(|reading| {
-            reading.is_ok_and(|reading| {
-                assert!([g, &g.transposed()].contains(&&reading.matrix), "{text}");
-                let (s, t) = options.forbid.or(reading.forbid).unwrap_or((3, 3));
-                check::violations(&reading.matrix, s, t) == 0
-            })
-        })
+/// Whether `verify` would end with status 0, and call the claim checked. Whatever it reads must be `g`.
+fn passes(text: &str, name: &str, options: ReadOptions, g: &Matrix, ones: usize) -> bool {
+    let readings = read(text.as_bytes(), Path::new(name), options);
+    let readings = Result::<Vec<_>, _>::from_iter(readings);
+    let Ok([reading]) = readings.as_deref() else {
+        return false;
+    };
+    assert!([g, &g.transposed()].contains(&&reading.matrix), "{text}");
+    let (s, t) = options.forbid.or(reading.forbid).unwrap_or((3, 3));
+    let is_checked = (reading.claims.iter()).any(|claim| {
+        claim.ends_with(&format!("≥ {ones}")) || claim.ends_with(&format!("at least {ones} ones"))
+    });
+    let is_valid = check::violations(&reading.matrix, s, t) == 0;
+    assert!(
+        !is_valid || is_checked == reading.unchecked.is_empty(),
+        "{name}\n{text}\n{reading:?}"
+    );
+    is_valid && is_checked
 }
 
 #[test]
@@ -150,7 +160,7 @@ fn a_claim_passes_just_when_it_is_true_in_every_format_and_position() {
                 ..ReadOptions::default()
             };
             assert_eq!(
-                passes(&text, &name, options, &g),
+                passes(&text, &name, options, &g, ones),
                 is_true,
                 "{name}\n{text}\n{:?}",
                 read(text.as_bytes(), Path::new(&name), options)
@@ -160,7 +170,7 @@ fn a_claim_passes_just_when_it_is_true_in_every_format_and_position() {
                 ..options
             };
             assert!(
-                is_true || !passes(&text, &name, lenient, &g),
+                is_true || !passes(&text, &name, lenient, &g, ones),
                 "{name}\n{text}"
             );
         }
@@ -208,8 +218,8 @@ fn a_damaged_entry_is_named_and_the_others_are_read() {
 fn a_claim_that_contradicts_another_or_our_table_is_refused() {
     for (text, cause) in [
         (
-            "Z(3,3,2,2) >= 6\n110\n101\n011\nK_{3,3}-free",
-            "line 5 forbids 3×3, but line 1 forbids 2×2",
+            "Z(3,3,3,3) >= 7\n111\n101\n011\nK_{2,2}-free",
+            "line 5 is false",
         ),
         (
             "Z(3,3,2,2) >= 6\nZ(3,3,2,2) <= 5\n110\n101\n011",
@@ -220,9 +230,6 @@ fn a_claim_that_contradicts_another_or_our_table_is_refused() {
             "110\n101\n011\n\nZ(11,22,3,3) < 121",
             "but it is at least 121",
         ),
-        ("z(3) = 7\n110\n101\n011", "line 1 claims"),
-        ("Z(3,3,2,2) >= 6+1\n110\n101\n011", "line 1 claims"),
-        ("2*3 + 1 <= Z(3,3,2,2)\n110\n101\n011", "line 1 claims"),
         ("110\n101\n011\nones: 7", "line 4 claims 7 ones"),
         ("3 3 2 2 7\n110\n101\n011", "line 1 claims 7 ones"),
         (
@@ -235,5 +242,91 @@ fn a_claim_that_contradicts_another_or_our_table_is_refused() {
     ] {
         let found = super::parse(text.as_bytes()).expect_err(text);
         assert!(found.contains(cause), "{text}: {found}");
+    }
+}
+
+/// It has 13 ones, and an all-ones 2×2 but no 3×3.
+const THIRTEEN: &str = "0111\n1011\n1101\n1111\n";
+
+fn read_one(name: &str, line: &str) -> Result<super::Reading, String> {
+    let text = format!("{line}\n{THIRTEEN}");
+    let mut readings = read(text.as_bytes(), Path::new(name), ReadOptions::default());
+    assert_eq!(readings.len(), 1, "{line}");
+    readings.remove(0)
+}
+
+#[test]
+fn each_form_of_the_grammar_is_checked_and_leaves_nothing_unread() {
+    for (line, claim) in [
+        ("Z(4,4,3,4) >= 13", "Z(4,4,3,4) ≥ 13"),
+        ("# A witness of z(4;3) > 12.", "Z(4,4,3,3) ≥ 13"),
+        ("z(3,2,4,4)", "Z(4,4,3,2)"),
+        ("% $13 \\leq Z_{3,4}(4,4)$", "Z(4,4,3,4) ≥ 13"),
+        ("K₃,₄-free", "no all-ones 3×4"),
+        ("C_4-free", "no all-ones 2×2"),
+        ("# It has no all-ones 3x4 submatrix", "no all-ones 3×4"),
+        ("# s = 3, t = 4", "no all-ones 3×4"),
+        ("# s: 3\n# t: 4", "no all-ones 3×4"),
+        ("# 13 ones (best known)", "13 ones"),
+        ("Edges: 13", "13 ones"),
+        ("4 4 3 4 13", "Z(4,4,3,4) ≥ 13"),
+    ] {
+        let reading = read_one("", line).unwrap();
+        assert_eq!(reading.claims, [format!("line 1: {claim}")], "{line}");
+        assert_eq!(reading.unchecked, [""; 0], "{line}");
+    }
+    for name in [
+        "Z4_4_3_4_13.txt",
+        "z_4_4_34_v13.mat",
+        "m4_n4_s3_t4_w13",
+        "Z(4,4,3,4)>=13.txt",
+    ] {
+        let reading = read_one(name, "").unwrap();
+        assert_eq!(reading.claims, ["the file's name: Z(4,4,3,4) ≥ 13"]);
+        assert_eq!(reading.unchecked, [""; 0], "{name}");
+        assert!(read_one(&name.replace("13", "14"), "").is_err(), "{name}");
+    }
+}
+
+#[test]
+fn other_text_never_fails_a_matrix_and_is_listed_if_it_might_be_a_claim() {
+    let lines = [
+        "# Z(4,4,3,3) is no less than 14",
+        "Z(4,4,3,3) >= 13+1",
+        "Z(4,4,3,3) >= 13.5",
+        "Z(4,4,3,3) >= 1,114",
+        "100 - 87 <= Z(4,4,3,3)",
+        "Z(4,4,3,3) <= 13",
+        "z(4) = 14",
+        "ex(4,4,K_{3,3}) >= 14",
+        "lower bound: 14",
+        "fourteen ones",
+        "# annealing, penalty weight 50",
+        "# s=12345 t=60",
+        "# 2026 12 24",
+        "# 3 ones in each of the first rows",
+        "# the previous best had 12 ones",
+        "# cut from Z(5,5,3,3) >= 20",
+        "# it is not K_{2,2}-free",
+        "# Z(4,4,3,3) >= 13, whereas Z(4,4,2,2) = 9",
+    ];
+    let names = [
+        "WITNESS_14_4x4.txt",
+        "Z4_4_20261224.txt",
+        "Z4_4_3_3_20261224",
+        "2x2-1.txt",
+    ];
+    let files = (lines.map(|line| ("", line)).into_iter()).chain(names.map(|name| (name, "")));
+    for (name, line) in files {
+        let reading = read_one(name, line).expect(line);
+        assert_eq!(reading.forbid.unwrap_or((3, 3)), (3, 3), "{name}{line}");
+        assert_eq!(reading.unchecked.len(), 1, "{name}{line}: {reading:?}");
+    }
+    for line in [
+        "# Found by annealing",
+        "V1,V2,V3,V4",
+        "# evolve record 1: found",
+    ] {
+        assert_eq!(read_one("best.txt", line).unwrap().unchecked, [""; 0]);
     }
 }

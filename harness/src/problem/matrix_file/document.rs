@@ -47,12 +47,14 @@ pub struct ReadOptions {
 #[derive(Default)]
 pub struct Document {
     /// In the file's order.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<FileEntry>,
     pub statements: Vec<Statement>,
+    /// Text that might hold a claim, and is outside the grammar.
+    pub unread: Vec<(Place, String)>,
 }
 
 /// A matrix, or a place where one is damaged.
-pub struct Entry {
+pub struct FileEntry {
     pub lines: RangeInclusive<usize>,
     pub found: Result<Found, ParseError>,
 }
@@ -91,11 +93,42 @@ pub struct Claim {
     pub at_most: Option<usize>,
     /// The matrix's own number of ones.
     pub ones: Option<usize>,
+    /// Whether other words surround it, so that it may be about another matrix.
+    pub in_sentence: bool,
+}
+
+impl Claim {
+    pub fn is_within_limits(&self) -> bool {
+        let ((m, n), (s, t)) = (self.size.unwrap_or((1, 1)), self.forbid.unwrap_or((2, 2)));
+        Case::new(m, n, s, t).is_ok()
+    }
 }
 
 impl Document {
     pub fn add(&mut self, lines: RangeInclusive<usize>, found: Result<Found, ParseError>) {
-        self.entries.push(Entry { lines, found });
+        self.entries.push(FileEntry { lines, found });
+    }
+
+    pub fn state(&mut self, place: Place, claims: impl IntoIterator<Item = Claim>) {
+        self.statements
+            .extend(claims.into_iter().map(|claim| Statement {
+                place: place.clone(),
+                claim,
+            }));
+    }
+
+    pub fn leave_unread(&mut self, place: Place, text: &str) {
+        self.unread.push((place, format!("{:.100}", text.trim())));
+    }
+
+    /// The first entry that does not end above a line.
+    pub fn entry_from(&self, line: usize) -> usize {
+        (self.entries).partition_point(|entry| *entry.lines.end() < line)
+    }
+
+    /// Whether a line lies within a matrix.
+    pub fn is_data(&self, line: usize) -> bool {
+        (self.entries.get(self.entry_from(line))).is_some_and(|entry| entry.lines.contains(&line))
     }
 }
 

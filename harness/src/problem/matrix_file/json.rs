@@ -1,37 +1,29 @@
 //! JSON objects that hold matrices, under the keys in common use or under names of their own.
 
-use evolve_runner::Matrix;
+use evolve_runner::{Case, Matrix};
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::document::{
-    Claim, Document, Found, ParseError, Place, Statement, from_supports, numbers, tabulate,
+    Claim, Document, Found, ParseError, Place, from_supports, numbers, tabulate,
 };
-use super::{claim, fields, wording};
+use super::{claim, fields};
 
 type Form = fn(&Value, &Value) -> Result<Found, ParseError>;
 
-/// Fields whose number is the matrix's ones, and those whose number is a lower bound.
-const COUNTS: &[&str] = &[
+/// Fields whose number is the matrix's ones.
+const COUNTS: [&str; 6] = [
     "ones",
     "edges",
     "edge_count",
     "num_edges",
     "num_ones",
-    "n_ones",
     "total_ones",
-    "total",
-    "weight",
 ];
-const BOUNDS: &[&str] = &[
-    "lower_bound",
-    "bound",
-    "claim",
-    "claimed",
-    "value",
-    "z",
-    "Z",
-];
+/// Objects whose fields speak of the matrix beside them. `evolve run --json` has a `case`.
+const ABOUT_THE_MATRIX: [&str; 5] = ["case", "parameters", "params", "meta", "metadata"];
+/// Our own description of a matrix. Its lists of cells could pass for rows.
+const CONSTRUCTION: &str = "construction";
 
 /// The first key present is read, and any other that gives another matrix.
 const FORMS: &[(&str, Form)] = &[
@@ -158,48 +150,73 @@ fn read_value(value: &Value, key: &str, line: usize, document: &mut Document) {
         }
     }
     // Beside its matrix, an object's other lists are other views of it.
-    let inner = fields
-        .iter()
-        .filter(|(_, inner)| form.is_none() || !is_list(inner));
-    let (holders, remarks): (Vec<_>, Vec<_>) = inner.partition(|(_, inner)| holds_matrix(inner));
-    holders
-        .iter()
-        .for_each(|(key, inner)| read_value(inner, key, line, document));
-
+    let inner = (fields.iter())
+        .filter(|(key, inner)| *key != CONSTRUCTION && (form.is_none() || !is_list(inner)));
+    for (key, inner) in inner.filter(|(_, inner)| holds_matrix(inner)) {
+        read_value(inner, key, line, document);
+    }
     let entries = first..document.entries.len();
-    let mut claims = stated_in(value);
-    for (key, remark) in remarks {
-        // `evolve run --json` has s and t under `case`.
-        claims.extend(stated_in(remark).into_iter().filter(|_| {
-            ["case", "parameters", "params", "claim", "meta", "metadata"].contains(&&**key)
-        }));
+    let place = |key: &str| Place::Field(line, key.to_owned(), entries.clone());
+    read_claims(value, true, &place, document);
+}
+
+/// Adds what the fields of an object say. Its numbers are claims only if it `is_about` the matrices.
+fn read_claims(
+    object: &Value,
+    is_about: bool,
+    place: &dyn Fn(&str) -> Place,
+    document: &mut Document,
+) {
+    for (key, value) in object.as_object().into_iter().flatten() {
+        document.state(place(key), claim::in_text(key).0);
+        if key == CONSTRUCTION || holds_matrix(value) {
+            continue;
+        }
+        if let Some(claim) = in_field(object, key).filter(|_| is_about) {
+            document.state(place(key), Some(claim).filter(|it| *it != Claim::default()));
+            continue;
+        }
+        let items = value
+            .as_array()
+            .map_or(std::slice::from_ref(value), |items| items);
+        for item in items {
+            let is_about = is_about && ABOUT_THE_MATRIX.contains(&key.as_str());
+            read_claims(item, is_about, place, document);
+            for line in item.as_str().unwrap_or_default().lines() {
+                let (claims, unread) = claim::in_text(line);
+                document.state(place(key), claims);
+                if claim::has_number(&unread) || claim::has_keyword(&unread) {
+                    document.leave_unread(place(key), line);
+                }
+            }
+        }
+        if value.is_number() && whole(value).is_some() {
+            document.leave_unread(place(key), &value.to_string());
+        }
     }
-    for (key, remark) in fields.iter().filter(|(_, inner)| !holds_matrix(inner)) {
-        claims.extend(
-            as_text(remark)
-                .lines()
-                .flat_map(|line| {
-                    if remark.is_string() {
-                        wording::claims(line)
-                    } else {
-                        claim::in_text(line)
-                    }
-                })
-                .map(|claim| (key.clone(), claim)),
-        );
+}
+
+/// What a field claims, if its key is one that we know. `m` speaks for `n` too, and `s` for `t`.
+fn in_field(object: &Value, key: &str) -> Option<Claim> {
+    let named = |key: &str| whole(&object[key]).or_else(|| whole(&object[key.to_uppercase()]));
+    let (size, forbid) = (named("m").zip(named("n")), named("s").zip(named("t")));
+    let forbid = forbid.filter(|&(s, t)| Case::new(1, 1, s, t).is_ok());
+    let value = Some(&object[key]).filter(|value| !value.is_object())?;
+    let listed = || claim::from_numbers(&numbers(&value.to_string()));
+    let mut claim = Claim::default();
+    match &*key.to_lowercase() {
+        "m" => (claim.size, claim.forbid) = (Some(size?), forbid),
+        "s" if size.is_none() => claim.forbid = Some(forbid?),
+        "n" if size.is_some() => {}
+        "s" | "t" if forbid.is_some() => {}
+        "case" | "shape" | "size" => claim = listed()?,
+        "forbid" => claim.forbid = listed()?.size,
+        "lower_bound" => claim.at_least = Some(whole(value)?),
+        "upper_bound" => claim.at_most = Some(whole(value)?),
+        key if COUNTS.contains(&key) => claim.ones = Some(whole(value)?),
+        _ => return None,
     }
-    claims.extend(fields.keys().flat_map(|key| {
-        claim::in_text(key)
-            .into_iter()
-            .map(|claim| (key.clone(), claim))
-    }));
-    let statement = |(key, claim)| Statement {
-        place: Place::Field(line, key, entries.clone()),
-        claim,
-    };
-    document
-        .statements
-        .extend(claims.into_iter().map(statement));
+    Some(claim)
 }
 
 /// Whether a list under a key that we do not know is a matrix, even a damaged one.
@@ -220,60 +237,6 @@ fn holds_matrix(value: &Value) -> bool {
         Value::Array(values) => is_rows(value) || values.iter().any(holds_matrix),
         _ => false,
     }
-}
-
-/// What an object's numbers say, each with its key.
-fn stated_in(object: &Value) -> Vec<(String, Claim)> {
-    let named = |key: &str| whole(&object[key]).or_else(|| whole(&object[key.to_uppercase()]));
-    let pair = |first, second| named(first).zip(named(second));
-    let listed = |key: &str| {
-        claim::from_numbers(&numbers(&object[key].to_string()))
-            .filter(|_| !object[key].is_object())
-            .unwrap_or_default()
-    };
-    let (nothing, case) = (Claim::default(), listed("case"));
-    let size = pair("m", "n")
-        .or(case.size)
-        .or(listed("shape").size)
-        .or(listed("size").size);
-    let forbid = pair("s", "t").or(case.forbid).or(listed("forbid").size);
-    let mut claims = vec![
-        (
-            "upper_bound",
-            Claim {
-                at_most: whole(&object["upper_bound"]),
-                ..nothing
-            },
-        ),
-        (
-            if size.is_some() { "m" } else { "s" },
-            Claim {
-                size,
-                forbid,
-                ..nothing
-            },
-        ),
-    ];
-    claims.extend(COUNTS.iter().map(|key| {
-        (
-            *key,
-            Claim {
-                ones: whole(&object[key]),
-                ..nothing
-            },
-        )
-    }));
-    claims.extend(BOUNDS.iter().map(|key| {
-        (
-            *key,
-            Claim {
-                at_least: whole(&object[key]),
-                ..nothing
-            },
-        )
-    }));
-    let stated = claims.into_iter().filter(|(_, claim)| *claim != nothing);
-    stated.map(|(key, claim)| (key.to_owned(), claim)).collect()
 }
 
 /// A whole number, even if it is written as `11.0` or `"11"`.
@@ -378,18 +341,5 @@ fn from_edges(edges: &Value, object: &Value) -> Result<Found, ParseError> {
         false => Err(format!(
             "an edge stands twice, or lies outside the {m}×{n} matrix"
         )),
-    }
-}
-
-/// Every key and string within a value, without JSON's escapes, a line for each field.
-fn as_text(value: &Value) -> String {
-    match value {
-        Value::String(text) => text.clone(),
-        Value::Array(items) => items.iter().map(|item| as_text(item) + "\n").collect(),
-        Value::Object(fields) => fields
-            .iter()
-            .map(|(key, value)| format!("{key}: {}\n", as_text(value)))
-            .collect(),
-        other => other.to_string(),
     }
 }

@@ -5,126 +5,128 @@
 
 use evolve_runner::{Case, Matrix};
 
-use super::document::{Claim, Document, Entry, Found, ParseError, Place, ReadOptions, Statement};
+use super::document::{Claim, Document, Found, ParseError, Place, ReadOptions, Statement};
 use crate::problem::bounds::Bounds;
 use crate::problem::check;
 
-/// One matrix from a file, which bears out all that the file says of it, if it is valid.
+/// One matrix from a file, which bears out all of its `claims` if it is valid.
 #[derive(Debug)]
 pub struct Reading {
     pub matrix: Matrix,
     /// The forbidden submatrix, if the file names one.
     pub forbid: Option<(usize, usize)>,
+    /// What the file says of it that was checked, each with its place.
+    pub claims: Vec<String>,
+    /// What might be a claim about it and was not checked, each with its place.
+    pub unchecked: Vec<String>,
     /// Choices that the reader made, which the user should hear of.
     pub notes: Vec<String>,
 }
 
-pub fn judge(
-    Document {
-        mut entries,
-        statements,
-    }: Document,
-    options: ReadOptions,
-) -> Vec<Result<Reading, ParseError>> {
-    for found in entries
-        .iter_mut()
-        .filter_map(|entry| entry.found.as_mut().ok())
-        .filter(|_| options.transpose)
-    {
-        found.matrix = found.matrix.transposed();
-    }
-    let first_line = *entries[0].lines.start();
-    let titles_stand_above = statements.iter().any(|it| {
-        it.claim.size.is_some() && matches!(it.place, Place::Line(line) if line < first_line)
-    });
-    let (mut tied, mut failures) = (vec![Vec::new(); entries.len()], Vec::new());
-    for statement in &statements {
-        match subjects(statement, &entries, titles_stand_above, options) {
-            Ok(subjects) => subjects.into_iter().for_each(|at| tied[at].push(statement)),
-            Err(cause) => failures.push(Err(cause)),
+pub fn judge(mut document: Document, options: ReadOptions) -> Vec<Result<Reading, ParseError>> {
+    for entry in document.entries.iter_mut().filter(|_| options.transpose) {
+        if let Ok(found) = &mut entry.found {
+            found.matrix = found.matrix.transposed();
         }
     }
-    let mut carried = None;
-    let read = |(entry, statements): (Entry, Vec<&Statement>)| {
-        let mut reading = hold_to(entry.found?, &statements, options)?;
-        // A title's s and t stand for the untitled matrices that follow its own.
+    let first_line = *document.entries[0].lines.start();
+    let titles_stand_above = document.statements.iter().any(|it| {
+        it.claim.size.is_some() && matches!(it.place, Place::Line(line) if line < first_line)
+    });
+    let mut said = vec![(Vec::new(), Vec::new()); document.entries.len()];
+    let mut failures = Vec::new();
+    for statement @ Statement { place, claim } in &document.statements {
+        let subjects = subjects(place, claim, &document, titles_stand_above);
+        if subjects.is_empty() && claim.at_least.or(claim.ones).is_some() {
+            failures.push(Err(format!("{place} makes a claim, but has no matrix")));
+        }
+        subjects
+            .into_iter()
+            .for_each(|at| said[at].0.push(statement));
+    }
+    for (place, text) in &document.unread {
+        for at in subjects(place, &Claim::default(), &document, titles_stand_above) {
+            said[at].1.push(format!("{place}: {text}"));
+        }
+    }
+    let (mut readings, mut carried) = (Vec::new(), None);
+    for (entry, (statements, mut unread)) in document.entries.into_iter().zip(said) {
         let is_titled = statements.iter().any(|it| {
             it.claim.forbid.is_some()
                 && matches!(it.place, Place::Line(line) if line < *entry.lines.start())
         });
-        carried = if is_titled { reading.forbid } else { carried };
-        reading.forbid = reading.forbid.or(carried);
-        Ok(reading)
-    };
-    entries
-        .into_iter()
-        .zip(tied)
-        .map(read)
-        .chain(failures)
-        .collect()
+        readings.push(entry.found.and_then(|found| {
+            let mut reading = oriented(found, &statements, options)?;
+            let own = forbidden(&reading.matrix, &statements);
+            // A title's s and t stand for the untitled matrices that follow its own.
+            carried = if is_titled { own } else { carried };
+            reading.forbid = own.or(carried);
+            unread.dedup();
+            reading.unchecked = unread;
+            // A case with no bound, like `Z(4,4,2,2)`, gives way to --forbid.
+            let is_overridden = options.forbid.is_some_and(|named| Some(named) != own)
+                && statements.iter().all(|it| it.claim.at_least.is_none());
+            for statement @ Statement { place, claim } in statements {
+                match is_overridden
+                    && claim.size.and(claim.forbid).is_some()
+                    && claim.at_most.is_none()
+                {
+                    true => reading.unchecked.push(format!("{place}: {}", claim.text())),
+                    false => hold_to(&mut reading, statement, options)?,
+                }
+            }
+            Ok(reading)
+        }));
+    }
+    readings.extend(failures);
+    readings
 }
 
-/// The entries that a statement speaks of.
+/// The entries that a claim speaks of. If none has its size, it is held against the nearest.
 fn subjects(
-    Statement { place, claim }: &Statement,
-    entries: &[Entry],
+    place: &Place,
+    claim: &Claim,
+    document: &Document,
     titles_stand_above: bool,
-    options: ReadOptions,
-) -> Result<Vec<usize>, ParseError> {
+) -> Vec<usize> {
+    let entries = &document.entries;
     let matrix = |at: usize| entries[at].found.as_ref().ok().map(|found| &found.matrix);
     let fits = |&at: &usize| matrix(at).is_none_or(|matrix| claim.as_said_of(matrix).is_some());
-    let candidates: Vec<usize> = match place {
+    let mut subjects: Vec<usize> = match place {
         Place::Field(_, _, range) => range.clone().collect(),
         Place::FileName => (0..entries.len()).collect(),
         &Place::Line(line) => {
-            let next = entries.partition_point(|entry| *entry.lines.end() < line);
-            let (above, below) = (
-                next.checked_sub(1),
-                Some(next).filter(|&next| next < entries.len()),
-            );
+            let next = document.entry_from(line);
+            let (above, below) = (next.checked_sub(1), (next < entries.len()).then_some(next));
             // A remark that touches the end of a matrix belongs to it, unless it names a case.
             let is_caption =
                 above.is_some_and(|at| entries[at].lines.end() + 1 == line) && claim.size.is_none();
-            let is_inside = below.is_some_and(|at| entries[at].lines.contains(&line));
-            let order = if is_inside || (titles_stand_above && !is_caption) {
-                [below, above]
-            } else {
-                [above, below]
+            let order = match document.is_data(line) || (titles_stand_above && !is_caption) {
+                true => [below, above],
+                false => [above, below],
             };
             order.into_iter().flatten().collect()
         }
     };
-    let mut fitting = Vec::from_iter(candidates.iter().copied().filter(fits));
-    match place {
-        Place::Line(_) => fitting.truncate(1),
+    match subjects.iter().any(fits) {
+        true => subjects.retain(fits),
+        false => subjects.truncate(1),
+    }
+    if matches!(place, Place::Line(_)) {
+        subjects.truncate(1);
+    } else if claim.at_least.is_some() {
         // Of several matrices, it is enough that the densest reaches a bound.
-        Place::FileName | Place::Field(..) if claim.at_least.is_some() => {
-            let most = fitting.iter().map(|&at| matrix(at).map(Matrix::ones)).max();
-            fitting.retain(|&at| Some(matrix(at).map(Matrix::ones)) == most);
-        }
-        Place::FileName | Place::Field(..) => {}
+        let most = subjects
+            .iter()
+            .map(|&at| matrix(at).map(Matrix::ones))
+            .max();
+        subjects.retain(|&at| Some(matrix(at).map(Matrix::ones)) == most);
     }
-    if !fitting.is_empty() {
-        return Ok(fitting);
-    }
-    if claim.at_least.is_none() && claim.at_most.is_some() {
-        let (size, forbid) = claim.as_written();
-        return check_upper(place, claim, size, forbid.or(options.forbid)).map(|()| Vec::new());
-    }
-    let ((m, n), _) = claim.as_written();
-    Err(match candidates.first().and_then(|&at| matrix(at)) {
-        _ if claim.size.is_none() => format!("{place} makes a claim, but has no matrix"),
-        Some(near) => format!(
-            "{place} speaks of {m}×{n}, but has no matrix of that size; the nearest is {}×{}",
-            near.m(),
-            near.n()
-        ),
-        None => format!("{place} speaks of {m}×{n}, but has no matrix"),
-    })
+    subjects
 }
 
-/// Checks a matrix against all that is said of it.
-fn hold_to(
+/// Settles which side is the rows, where the format leaves that to a stated size.
+fn oriented(
     found: Found,
     statements: &[&Statement],
     options: ReadOptions,
@@ -135,23 +137,17 @@ fn hold_to(
         column_is,
         doubt,
     } = found;
-    let mut sized = statements.iter().filter(|it| it.claim.size.is_some());
-    let turned_by = sized.clone().find(|it| {
-        it.claim
-            .as_said_of(&matrix)
-            .is_some_and(|(_, is_turned)| is_turned)
-    });
-    if let Some(doubt) = doubt.filter(|_| sized.next().is_none()) {
+    let sized = statements.iter().filter(|it| it.claim.size.is_some());
+    let mut turns = sized.filter_map(|it| Some((&it.place, it.claim.as_said_of(&matrix)?.1)));
+    if let Some(doubt) = doubt.filter(|_| turns.clone().next().is_none()) {
         return Err(doubt);
     }
-    notes.extend(match (column_is, turned_by) {
-        (Some(thing), Some(Statement { place, .. })) if !options.transpose => {
+    notes.extend(match (column_is, turns.find(|&(_, is_turned)| is_turned)) {
+        (Some(thing), Some((place, _))) if !options.transpose => {
             matrix = matrix.transposed();
             Some(format!("each {thing} is a row, by the size in {place}"))
         }
-        (_, Some(Statement { place, .. })) => {
-            Some(format!("the rows are the transpose of the size in {place}"))
-        }
+        (_, Some((place, _))) => Some(format!("the rows are the transpose of the size in {place}")),
         (Some(thing), None) if options.transpose => {
             Some(format!("each {thing} is a row, as --transpose says"))
         }
@@ -160,85 +156,147 @@ fn hold_to(
         )),
         (None, None) => None,
     });
-
-    let mut forbid: Option<((usize, usize), &Place)> = None;
-    for Statement { place, claim } in statements {
-        match (forbid, claim.as_said_of(&matrix).and_then(|(own, _)| own)) {
-            (Some(((s, t), first)), Some(own)) if own != (s, t) => {
-                return Err(format!(
-                    "{place} forbids {}×{}, but {first} forbids {s}×{t}",
-                    own.0, own.1
-                ));
-            }
-            (None, Some(own)) => forbid = Some((own, place)),
-            _ => {}
-        }
-    }
-    let (forbid, ones) = (forbid.map(|(forbid, _)| forbid), matrix.ones());
-    for Statement { place, claim } in statements {
-        let wrong_count = claim
-            .at_least
-            .filter(|&least| least > ones)
-            .or(claim.ones.filter(|&stated| stated != ones));
-        if let Some(claimed) = wrong_count {
-            return Err(format!(
-                "{place} claims {claimed} ones, but its matrix has {ones}"
-            ));
-        }
-        if let Some(most) = claim.at_most.filter(|&most| most < ones) {
-            return Err(format!(
-                "{place} allows at most {most} ones, but its matrix has {ones}"
-            ));
-        }
-        check_upper(
-            place,
-            claim,
-            (matrix.m(), matrix.n()),
-            forbid.or(options.forbid),
-        )?;
-        if claim.at_most.is_some() {
-            notes.push(format!("a matrix cannot prove the upper bound in {place}"));
-        }
-    }
-    // The verdict will be for the user's s and t, and must not pass a claim about others.
-    if let (Some((s, t)), Some(named)) = (forbid, options.forbid)
-        && named != (s, t)
-        && let Some(Statement { place, .. }) = statements
-            .iter()
-            .find(|it| it.claim.at_least.is_some() || it.claim.size.is_none())
-        && check::first_violation(&matrix, s, t).is_some()
-    {
-        return Err(format!(
-            "{place} is false, whatever --forbid says: the matrix has an all-ones {s}×{t}"
-        ));
-    }
     Ok(Reading {
         matrix,
-        forbid,
+        forbid: None,
+        claims: Vec::new(),
+        unchecked: Vec::new(),
         notes,
     })
 }
 
+/// The s and t that a file gives a matrix: those of its first claim, by choice outside a sentence.
+fn forbidden(matrix: &Matrix, statements: &[&Statement]) -> Option<(usize, usize)> {
+    let named = statements.iter().filter_map(|Statement { claim, .. }| {
+        let (s, t) = claim.as_said_of(matrix)?.0?;
+        let may_be_denied = claim.in_sentence && claim.size.is_none();
+        (!may_be_denied || check::first_violation(matrix, s, t).is_none())
+            .then_some((claim.in_sentence, (s, t)))
+    });
+    named
+        .min_by_key(|&(in_sentence, _)| in_sentence)
+        .map(|(_, forbid)| forbid)
+}
+
+/// Files a claim as checked or unchecked, or refuses it.
+fn hold_to(
+    reading: &mut Reading,
+    Statement { place, claim }: &Statement,
+    options: ReadOptions,
+) -> Result<(), ParseError> {
+    let said = claim.as_said_of(&reading.matrix);
+    let judged = options.forbid.or(reading.forbid);
+    // In a sentence, only a formula for the matrix's own case is surely about it.
+    let is_own_case = claim.size.is_some()
+        && said.is_some_and(|(forbid, _)| forbid.is_none() || forbid == reading.forbid);
+    let binds = is_own_case || !claim.in_sentence;
+    let mut written = *claim;
+    if let (Some(_), Some((forbid, false))) = (claim.size, said) {
+        (written.size, written.forbid) = (Some((reading.matrix.m(), reading.matrix.n())), forbid);
+    }
+    let shown = |claim: Claim| format!("{place}: {}", claim.text());
+    match check_claim(&reading.matrix, claim, judged) {
+        Err(cause) if binds => return Err(format!("{place} {cause}")),
+        Ok(()) if said.is_some() => {
+            let provable = Claim {
+                at_most: None,
+                ..written
+            };
+            if provable != Claim::default() {
+                reading.claims.push(shown(provable));
+            }
+            if claim.at_most.is_some() {
+                let upper = shown(Claim {
+                    at_least: None,
+                    ..written
+                });
+                reading
+                    .unchecked
+                    .push(format!("{upper}, which no matrix can prove"));
+            }
+        }
+        _ => reading.unchecked.push(shown(*claim)),
+    }
+    Ok(())
+}
+
+/// Finds any fault in a claim, but for a violation of the `judged` s and t, which is the verdict's.
+fn check_claim(
+    matrix: &Matrix,
+    claim: &Claim,
+    judged: Option<(usize, usize)>,
+) -> Result<(), String> {
+    let (size, ones) = ((matrix.m(), matrix.n()), matrix.ones());
+    let Some((forbid, _)) = claim.as_said_of(matrix) else {
+        let ((m, n), forbid) = claim.as_written();
+        return match (claim.at_least, claim.at_most) {
+            (None, Some(most)) => check_upper(most, (m, n), forbid),
+            _ => Err(format!(
+                "speaks of {m}×{n}, but has no matrix of that size; the nearest is {}×{}",
+                size.0, size.1
+            )),
+        };
+    };
+    let too_many = claim.at_least.filter(|&least| least > ones);
+    if let Some(claimed) = too_many.or(claim.ones.filter(|&stated| stated != ones)) {
+        return Err(format!("claims {claimed} ones, but its matrix has {ones}"));
+    }
+    if let Some((s, t)) = forbid.filter(|_| forbid != judged) {
+        Case::new(size.0, size.1, s, t).map_err(|cause| format!("is not checked: {cause}"))?;
+        if check::first_violation(matrix, s, t).is_some() {
+            return Err(format!("is false: the matrix has an all-ones {s}×{t}"));
+        }
+    }
+    match claim.at_most {
+        Some(most) if most < ones => Err(format!(
+            "allows at most {most} ones, but its matrix has {ones}"
+        )),
+        Some(most) => check_upper(most, size, forbid.or(judged)),
+        None => Ok(()),
+    }
+}
+
 /// Refuses an upper bound that a known matrix beats.
 fn check_upper(
-    place: &Place,
-    claim: &Claim,
+    most: usize,
     (m, n): (usize, usize),
     forbid: Option<(usize, usize)>,
-) -> Result<(), ParseError> {
+) -> Result<(), String> {
     let case = forbid.and_then(|(s, t)| Case::new(m, n, s, t).ok());
-    match case
-        .zip(claim.at_most)
-        .map(|(case, most)| (case, most, Bounds::of(case).best_lower()))
-    {
-        Some((case, most, known)) if most < known => Err(format!(
-            "{place} says that {case} is at most {most}, but it is at least {known}"
+    match case.map(|case| (case, Bounds::of(case).best_lower())) {
+        Some((case, known)) if most < known => Err(format!(
+            "says that {case} is at most {most}, but it is at least {known}"
         )),
         _ => Ok(()),
     }
 }
 
 impl Claim {
+    /// The claim in our own notation.
+    pub(super) fn text(&self) -> String {
+        let subject = match (self.size.map(|_| self.as_written()), self.forbid) {
+            (Some(((m, n), Some((s, t)))), _) => format!("Z({m},{n},{s},{t})"),
+            (Some(((m, n), None)), _) => format!("{m}×{n}"),
+            (None, Some((s, t))) => return format!("no all-ones {s}×{t}"),
+            (None, None) => String::new(),
+        };
+        let is_formula = self.size.and(self.forbid).is_some();
+        let relations = [
+            ("≥", "at least ", self.at_least),
+            ("≤", "at most ", self.at_most),
+            ("=", "", self.ones),
+        ];
+        let stated = relations.into_iter().filter_map(|(sign, words, value)| {
+            value.map(|value| match is_formula {
+                true => format!(" {sign} {value}"),
+                false => format!(", {words}{value} ones"),
+            })
+        });
+        (subject + &String::from_iter(stated))
+            .trim_start_matches(", ")
+            .to_owned()
+    }
+
     /// The size, or 0×0, and the forbidden submatrix.
     pub(super) fn as_written(&self) -> ((usize, usize), Option<(usize, usize)>) {
         match (self.size.unwrap_or_default(), self.forbid) {

@@ -1,11 +1,11 @@
 //! Lists of numbers: a design's blocks, with or without labels, or a graph's edges.
 
+use super::claim;
 use super::document::{
     Claim, Document, Found, InputFormat, ParseError, Place, Statement, from_supports, is_comment,
     numbers, tabulate,
 };
 use super::graphs::Graph;
-use super::{claim, wording};
 
 struct List {
     line: usize,
@@ -267,7 +267,9 @@ fn list(line: usize, label: Option<usize>, text: &str) -> Part {
                 .count();
             let resembles_list = label.is_some()
                 || (2 * has_digits > words.len()
-                    && wording::claims(text).is_empty()
+                    && claim::in_text(text).0.is_empty()
+                    && !claim::has_keyword(text)
+                    && !text.contains('=')
                     && !text.contains("design"));
             if resembles_list {
                 Part::Damaged(line, format!("`{stray:.30}` is not the number of a point"))

@@ -2,20 +2,22 @@
 //!
 //! A line is skipped only when it does not look like a row. One that does, and is not, is an error.
 
+use evolve_runner::Case;
+
 use super::claim;
-use super::document::{Claim, Document, Found, ParseError, Place, Statement, check_size, tabulate};
+use super::document::{Document, Found, ParseError, Place, check_size, tabulate};
 use super::fields::{Fields, cell};
 use super::line::{Kind, Line};
 
 /// A line that is a row, perhaps after a label.
-struct Row<'a> {
+struct RowLine<'a> {
     fields: Fields<'a>,
     label: Option<&'a str>,
     cells: Vec<bool>,
 }
 
 enum Part<'a> {
-    Row(Row<'a>),
+    Row(RowLine<'a>),
     Blank(usize),
     Other(Fields<'a>),
 }
@@ -53,7 +55,7 @@ pub fn parse(lines: &[Line]) -> Document {
 #[derive(Default)]
 struct Draft<'a> {
     preamble: Vec<Part<'a>>,
-    rows: Vec<Row<'a>>,
+    rows: Vec<RowLine<'a>>,
     /// The blank lines and comments among the rows: how many rows precede each, and its line.
     breaks: Vec<(usize, usize)>,
     damage: Option<ParseError>,
@@ -90,15 +92,7 @@ impl<'a> Draft<'a> {
         }
         if let Some((first, last)) = self.rows.first().zip(self.rows.last()) {
             let found = self.damage.map_or_else(
-                || {
-                    assemble(
-                        &self.preamble,
-                        &self.rows,
-                        &self.breaks,
-                        &gap,
-                        &mut document.statements,
-                    )
-                },
+                || assemble(&self.preamble, &self.rows, &self.breaks, &gap, document),
                 Err,
             );
             document.add(first.fields.line.number..=last.fields.line.number, found);
@@ -142,7 +136,7 @@ fn classify(line: &Line) -> Part<'_> {
         .map(|cells| (None, cells))
         .or_else(labelled)
     {
-        Some((label, cells)) if !fields.is_header() => Part::Row(Row {
+        Some((label, cells)) if !fields.is_header() => Part::Row(RowLine {
             fields,
             label,
             cells,
@@ -152,7 +146,7 @@ fn classify(line: &Line) -> Part<'_> {
 }
 
 /// Whether what stands between two rows starts another matrix.
-fn separates(gap: &[Part], rows: &[Row], next: &Row) -> Result<bool, ParseError> {
+fn separates(gap: &[Part], rows: &[RowLine], next: &RowLine) -> Result<bool, ParseError> {
     let has_blank = gap.iter().any(|part| matches!(part, Part::Blank(_)));
     let others = || gap.iter().filter_map(Part::other);
 
@@ -175,29 +169,17 @@ fn separates(gap: &[Part], rows: &[Row], next: &Row) -> Result<bool, ParseError>
 /// Makes a matrix of consecutive rows.
 fn assemble(
     preamble: &[Part],
-    rows: &[Row],
+    rows: &[RowLine],
     breaks: &[(usize, usize)],
     trailer: &[Part],
-    statements: &mut Vec<Statement>,
+    document: &mut Document,
 ) -> Result<Found, ParseError> {
     let first = &rows[0];
     let heading: Vec<&Fields> = preamble.iter().rev().filter_map(Part::other).collect();
     let header = (heading.iter().copied()).find(|fields| fields.line.kind == Kind::Text);
     let cells = without_index(rows, header)?;
     let (m, n, line) = (cells.len(), cells[0].len(), first.fields.line.number);
-    if let Some(odd) =
-        (0..m).find(|&i| cells[i].len() != n || rows[i].fields.indent != first.fields.indent)
-    {
-        let (number, width) = (rows[odd].fields.line.number, cells[odd].len());
-        return Err(match width == n {
-            true => format!(
-                "line {number}: its cells are not in the same columns as those of line {line}"
-            ),
-            false => format!(
-                "line {number}: this row has {width} cells, but the one on line {line} has {n}"
-            ),
-        });
-    }
+    check_shapes(rows, &cells)?;
     for part in preamble.iter().chain(trailer) {
         part.check_is_no_row(Some(n))?;
     }
@@ -215,25 +197,27 @@ fn assemble(
     check_size(m, n).map_err(|cause| format!("line {line}: {cause}"))?;
     let mut found = Found::from(tabulate(m, n, |i, j| cells[i][j])?);
 
+    found.notes.extend(empty_columns(rows));
+
     let sizes = heading
         .iter()
-        .find_map(|fields| Some((fields.line.number, fields.size()?)));
-    if let Some((number, sizes)) = sizes {
-        if !(sizes.contains(&m) && sizes.contains(&n)) {
-            return Err(format!(
-                "line {number} gives another size than the {m}×{n} of the rows below it"
-            ));
-        }
+        .find_map(|fields| Some((fields.line, fields.size()?)));
+    if let Some((line, sizes)) = sizes {
+        let (place, fits) = (
+            Place::Line(line.number),
+            sizes.contains(&m) && sizes.contains(&n),
+        );
         let in_order = claim::from_numbers(&sizes)
             .filter(|claim| [Some((m, n)), Some((n, m))].contains(&claim.size));
-        let claim = in_order.unwrap_or(Claim {
-            size: Some((m, n)),
-            ..Claim::default()
-        });
-        statements.push(Statement {
-            place: Place::Line(number),
-            claim,
-        });
+        match in_order {
+            Some(claim) => document.state(place, [claim]),
+            None if fits || line.kind == Kind::Comment => document.leave_unread(place, &line.text),
+            None => {
+                return Err(format!(
+                    "{place} gives another size than the {m}×{n} of the rows below it"
+                ));
+            }
+        }
     }
     if let Some(&(height, number)) = breaks.first() {
         let is_regular = breaks
@@ -256,8 +240,50 @@ fn assemble(
     Ok(found)
 }
 
+/// Blames the first row that differs from most.
+fn check_shapes(rows: &[RowLine], cells: &[Vec<bool>]) -> Result<(), ParseError> {
+    let shape = |i: usize| (rows[i].fields.indent, cells[i].len());
+    let sample = 0..rows.len().min(Case::MAX_SIDE);
+    let alike = |&i: &usize| sample.clone().filter(|&k| shape(k) == shape(i)).count();
+    let usual = sample.clone().rev().max_by_key(alike).unwrap_or(0);
+    let Some(odd) = (0..rows.len()).find(|&i| shape(i) != shape(usual)) else {
+        return Ok(());
+    };
+    let ((indent, width), (usual_indent, n)) = (shape(odd), shape(usual));
+    let (number, line) = (rows[odd].fields.line.number, rows[usual].fields.line.number);
+    Err(if indent > usual_indent && width < n {
+        format!("line {number}: cell {indent} is empty")
+    } else if width == n {
+        format!("line {number}: its cells are not in the same columns as those of line {line}")
+    } else {
+        format!("line {number}: this row has {width} cells, but the one on line {line} has {n}")
+    })
+}
+
+/// A note on the columns of a spreadsheet that are empty in every row, and so were left out.
+fn empty_columns(rows: &[RowLine]) -> Option<String> {
+    let separators = [',', ';', '\t'];
+    let all = |test: &dyn Fn(&str) -> bool| {
+        (rows.iter()).all(|row| test(row.fields.line.text.trim_matches([' ', '"'])))
+    };
+    let is_spreadsheet = all(&|text| text.trim().trim_matches(separators).contains(separators));
+    let side = match (
+        all(&|text| text.starts_with(separators)),
+        all(&|text| text.ends_with(separators)),
+    ) {
+        _ if !is_spreadsheet => return None,
+        (true, true) => "begins and ends",
+        (true, false) => "begins",
+        (false, true) => "ends",
+        (false, false) => return None,
+    };
+    Some(format!(
+        "every row {side} with an empty cell, which was not read as a column"
+    ))
+}
+
 /// Each row's cells, less the column of labels or row numbers if there is one.
-fn without_index(rows: &[Row], header: Option<&Fields>) -> Result<Vec<Vec<bool>>, ParseError> {
+fn without_index(rows: &[RowLine], header: Option<&Fields>) -> Result<Vec<Vec<bool>>, ParseError> {
     let firsts = || rows.iter().map(|row| row.fields.values[0]);
     let number = |text: &str| {
         text.trim_end_matches([':', ')'])
@@ -282,7 +308,7 @@ fn without_index(rows: &[Row], header: Option<&Fields>) -> Result<Vec<Vec<bool>>
             .iter()
             .all(|row| row.label.is_some_and(|label| number(label).is_none()));
     if is_named || (is_numbered && (has_labels || header_says_so)) {
-        let cells = |row: &Row| row.cells[usize::from(row.label.is_none())..].to_vec();
+        let cells = |row: &RowLine| row.cells[usize::from(row.label.is_none())..].to_vec();
         return Ok(rows.iter().map(cells).collect());
     }
     match rows.iter().find(|row| row.label.is_some()) {
@@ -301,7 +327,7 @@ impl<'a> Part<'a> {
 
     fn number(&self) -> usize {
         match self {
-            Part::Row(Row { fields, .. }) | Part::Other(fields) => fields.line.number,
+            Part::Row(RowLine { fields, .. }) | Part::Other(fields) => fields.line.number,
             Part::Blank(number) => *number,
         }
     }

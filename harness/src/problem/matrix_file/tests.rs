@@ -126,6 +126,8 @@ fn what_is_broken_or_ambiguous_is_refused_with_its_line() {
         ("2,1,1\n1,0,0\n1,1,0", "line 1: cell 1 is `2`"),
         ("0,1,1,0\n1,,0,1\n1,1,0,0", "line 2: cell 2 is empty"),
         (",1,1,0\n1,0,0,\n", "line 2"),
+        (",1,1,0\n1,0,0,1\n1,1,0,0", "line 1: cell 1 is empty"),
+        ("011\n1001\n1100", "line 1: this row has 3 cells"),
         ("0,1,1\n1,0,0\n1,0.5,#N/A", "line 3"),
         ("011\noops\n110", "line 2"),
         (
@@ -194,6 +196,21 @@ fn what_is_broken_or_ambiguous_is_refused_with_its_line() {
     ] {
         let found = read_all(text).expect_err(text);
         assert!(found.contains(cause), "{text}: {found}");
+    }
+}
+
+#[test]
+fn a_column_that_is_empty_in_every_row_gets_a_note() {
+    for (text, notes) in [
+        ("0,1,1,\n1,0,1,\n", 1),
+        (";0;1;1\n;1;0;1\n", 1),
+        ("0\t1\t1\t\n1\t0\t1\t\n", 1),
+        ("0,1,1\n1,0,1\n", 0),
+        ("[[0,1,1,],\n[1,0,1,],]", 0),
+    ] {
+        let reading = &parse(text.as_bytes()).unwrap()[0];
+        assert_eq!(reading.matrix.to_string(), "011\n101\n");
+        assert_eq!(reading.notes.len(), notes, "{text}");
     }
 }
 

@@ -21,7 +21,7 @@ pub enum Format {
 }
 
 #[derive(Serialize)]
-struct Document {
+struct MatrixJson {
     #[serde(flatten)]
     case: Case,
     ones: usize,
@@ -36,14 +36,15 @@ pub fn write(matrix: &Matrix, case: Case, format: Format) -> Vec<u8> {
     let text = match format {
         Format::Txt => matrix.to_string(),
         Format::Csv => joined(",", "\n"),
-        Format::Json => files::json(&Document {
+        Format::Json => files::json(&MatrixJson {
             case,
             ones: matrix.ones(),
             matrix: matrix.row_strings(),
         }),
         // Unlike `pmatrix`, `array` takes more than ten columns.
         Format::Latex => format!(
-            "\\left(\\begin{{array}}{{{}}}\n{}\\end{{array}}\\right)\n",
+            "% {case} >= {}\n\\left(\\begin{{array}}{{{}}}\n{}\\end{{array}}\\right)\n",
+            matrix.ones(),
             "c".repeat(matrix.n()),
             joined(" & ", " \\\\\n")
         ),
