@@ -40,6 +40,53 @@ fn what_a_fill_builds_on_an_import_is_marked() {
 }
 
 #[test]
+fn a_table_shows_what_a_fill_found_in_its_folder() {
+    let desk = Desk::new();
+    desk.json("sweep --cases 12x9 --forbid 4x3 --margin 0 --iterations 0 --out sweep --seed 7");
+    desk.json("fill --cases 8-9x12 --forbid 3x4 --until published --records sweep --seed 1");
+    let table = desk.json("table sweep");
+    let sizes = items(&table["cells"]).iter().map(|cell| {
+        let check = desk.json(&format!("verify {} --forbid 4x3", text(&cell["witness"])));
+        let size = ["m", "n", "ones"].map(|key| cell[key].as_u64().unwrap());
+        assert_eq!(["m", "n", "ones"].map(|key| &check[key]), size);
+        assert!(cell["imported"] == false && cell["run"].is_null(), "{cell}");
+        size
+    });
+    assert_eq!(Vec::from_iter(sizes), [[12, 8, 64], [12, 9, 72]]);
+    assert!(
+        desk.run("table sweep")
+            .stdout
+            .contains("2 of 2 cells reach")
+    );
+    assert!(desk.read("sweep/sweep.json").contains(r#""seed": 7"#));
+
+    let record = std::fs::read_to_string(&desk.files("sweep/records/3x4/8x12")[0]).unwrap();
+    assert!(record.contains("\n# Z(8,12,3,4) >= 64\n"), "{record}");
+}
+
+#[test]
+fn no_command_counts_an_import_as_ours() {
+    let desk = Desk::new();
+    let sweep = "sweep --cases 30x30 --margin 0 --out sweep --seed 1 --iterations";
+    desk.json(&format!("{sweep} 0"));
+    // evolve's own matrix for this case is above the published value.
+    desk.run("import --bundled 30x30 --records sweep").ok();
+    let filled = desk.json("fill --cases 30x30 --until published --records sweep");
+    let counts = ["at_published", "above_published", "on_import"].map(|key| &filled[key]);
+    assert_eq!(counts, [0, 0, 1]);
+
+    for table in [desk.json("table sweep"), desk.json(&format!("{sweep} 1"))] {
+        let cell = &table["cells"][0];
+        assert!(
+            cell["standing"] == "above" && cell["imported"] == true,
+            "{cell}"
+        );
+        assert_eq!(items(&desk.json("table sweep --new")["cells"]).len(), 0);
+        assert!(desk.run("table sweep").stdout.contains("0 of 1 cell reach"));
+    }
+}
+
+#[test]
 fn a_fill_stores_its_finds_as_it_goes_and_ends_on_ctrl_c() {
     let desk = Desk::new();
     let child = desk.spawn("fill --cases 25x25 --time 1h --jobs 1 --records records --json");

@@ -39,8 +39,8 @@ function drawMatrix(rows) {
 function describeFind(best) {
   return [
     html("p", {}, best.standing),
-    html("p", { class: "faint" }, `Attempt ${best.id}, written by ${best.author}.`),
-    best.imported && html("p", { class: "warning" }, "It builds on an imported matrix, so it is not our find."),
+    html("p", { class: "faint" }, best.author ? `Attempt ${best.id}, written by ${best.author}.` : `A record, ${best.provenance}.`),
+    best.imported && html("p", { class: "warning" }, "It rests on an imported matrix, so it is not our find."),
   ];
 }
 

@@ -36,7 +36,7 @@ const legend = Object.entries(meanings).map(([name, meaning]) => {
   const count = data.cells.filter((cell) => kind(cell) === name).length;
   return count > 0 && html("span", { class: `swatch ${name}` }, `${meaning}: ${count}`);
 });
-const reached = data.cells.filter((cell) => cell.best && cell.ones >= cell.published_lower).length;
+const reached = data.standings.at_published;
 const authors = [...new Set(data.cells.map((cell) => cell.best?.author).filter(Boolean))];
 const [{ s, t }] = data.cells;
 fill(main, {}, [

@@ -45,11 +45,11 @@ pub(super) fn atlas(context: &Context, args: AtlasArgs) -> Result<Status> {
             row.m, row.n, row.s, row.t, row.ones, row.best_upper
         ));
     }
-    let (counts, path) = (atlas.counts(), &args.out.join(site::INDEX));
+    let (counts, path) = (atlas.counts, &args.out.join(site::INDEX));
     let mut text = describe(counts);
     if records.is_some() {
         text += &format!(
-            "\nRead {}. They improve {}, which the counts include; {} of those rest on an import.\n",
+            "\nRead {}. They improve {}. {} of those rest on an import, and only the others are counted above.\n",
             count(atlas.records_read as u64, "record"),
             count(counts.yours as u64, "case"),
             counts.imported

@@ -1,8 +1,10 @@
 //! `evolve fill`.
 
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use evolve_runner::Case;
 use serde::Serialize;
 
 use super::cases::Sizes;
@@ -10,13 +12,16 @@ use super::context::{self, Context};
 use super::progress::ProgressLine;
 use super::status::Status;
 use super::{summary, terminal};
+use crate::problem::bounds::standings::Standings;
 use crate::run::stop::Stop;
-use crate::store::records::{Origin, Records};
+use crate::store::folders;
+use crate::store::records::Records;
 use crate::store::settings::config::Span;
 use crate::support::error::{Result, refuse};
 use crate::support::text::count;
 use crate::support::{files, tasks};
-use crate::sweep::fill::{Fill, Filled, Tally};
+use crate::sweep::fill::{Fill, Filled};
+use crate::sweep::manifest::{self, Manifest};
 use crate::sweep::plan::Goal;
 
 #[derive(clap::Args)]
@@ -52,7 +57,7 @@ struct FillJson<'a> {
     /// Whether it started from an imported matrix.
     imported: bool,
     #[serde(flatten)]
-    tally: Tally,
+    standings: Standings,
 }
 
 pub(super) fn fill(context: &Context, args: FillArgs) -> Result<Status> {
@@ -74,6 +79,10 @@ pub(super) fn fill(context: &Context, args: FillArgs) -> Result<Status> {
     };
     let folder = &args.records;
     files::create_folder(folder)?;
+    let next = match folders::is_sweep(folder) {
+        true => add_to_table(folder, &fill.cases).map(|()| "table")?,
+        false => "atlas --records",
+    };
     terminal::note(&format!(
         "Filling {} for up to {} with fixed searches (no evolution, and no LLM). Seed {}, {}, in {}",
         count(fill.cases.len() as u64, "case"),
@@ -89,24 +98,27 @@ pub(super) fn fill(context: &Context, args: FillArgs) -> Result<Status> {
     let mut progress = ProgressLine::start();
     let Filled {
         stop,
-        tally,
-        origin,
-    } = fill.run(&records, &interrupt, |tally| {
-        progress.update(tally.at_published, tally.cases, &describe(tally));
+        standings,
+        imported,
+    } = fill.run(&records, &interrupt, |standings| {
+        progress.update(
+            standings.at_published,
+            standings.cases,
+            &describe(standings),
+        );
     })?;
     drop(progress);
 
-    let imported = origin == Origin::Derived;
     let json = FillJson {
         records: folder,
         seed: fill.seed,
         stop,
         imported,
-        tally,
+        standings,
     };
     let text = format!(
-        "{}\nStopped: {}.{}\nNext:\n  evolve atlas --records {}",
-        describe(tally),
+        "{}\nStopped: {}.{}\nNext:\n  evolve {next} {}",
+        describe(standings),
         summary::why(stop),
         if imported {
             " Its finds are built on an import."
@@ -118,14 +130,30 @@ pub(super) fn fill(context: &Context, args: FillArgs) -> Result<Status> {
     context.print(&json, &text).map(|_| stop.into())
 }
 
-fn describe(tally: Tally) -> String {
-    let Tally {
-        cases,
-        at_published,
-        above_published,
-        at_upper,
-    } = tally;
+/// Makes the cases that have a sweep's forbidden submatrix cells of its table.
+fn add_to_table(sweep: &Path, cases: &BTreeSet<Case>) -> Result<()> {
+    let (mut manifest, old) = (Manifest::of(sweep)?, manifest::cases_in(sweep)?);
+    let listed = BTreeSet::from_iter(old.iter().map(|case| case.canonical()));
+    let as_cell = |&case: &Case| {
+        let fits = |new: &Case| {
+            old.first()
+                .is_some_and(|old| (old.s, old.t) == (new.s, new.t))
+        };
+        [case, case.transposed()].into_iter().find(fits)
+    };
+    let new = Vec::from_iter(cases.difference(&listed).filter_map(as_cell));
+    if new.is_empty() {
+        return Ok(());
+    }
+    let seed = manifest.seed;
+    manifest.extend(sweep, &new, 0)?;
+    manifest.seed = seed;
+    manifest.write(sweep)
+}
+
+fn describe(standings: Standings) -> String {
     format!(
-        "{at_published}/{cases} reach published · {above_published} above · {at_upper} meet their upper bound"
+        "{standings} · {} meet their upper bound",
+        standings.at_upper
     )
 }

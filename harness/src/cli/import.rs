@@ -2,15 +2,14 @@
 
 use std::path::PathBuf;
 
-use evolve_runner::Case;
-
 use super::cases::{Size, Sizes};
 use super::context::Context;
 use super::status::Status;
 use super::terminal;
 use super::verify::{self, VerifyArgs};
-use crate::problem::holdings;
-use crate::store::records::{Origin, Record, Records};
+use crate::problem::finder::Finder;
+use crate::problem::holdings::{self, Held};
+use crate::store::records::Records;
 use crate::support::error::Result;
 use crate::support::text::count;
 
@@ -31,7 +30,9 @@ pub(super) fn import(context: &Context, args: ImportArgs) -> Result<Status> {
     if let Some(Sizes(sizes)) = &args.bundled {
         let forbid = args.matrices.forbid.unwrap_or(Size(3, 3));
         for size in sizes {
-            import_bundled(size.forbidding(forbid)?, &records)?;
+            let matrix = holdings::bundled(size.forbidding(forbid)?).matrix;
+            let held = Held::new(matrix, (forbid.0, forbid.1), Finder::IMPORT);
+            records.offer(held, "from evolve's bundled matrices")?;
         }
         let text = format!(
             "Imported evolve's matrices for {} into {}",
@@ -41,28 +42,14 @@ pub(super) fn import(context: &Context, args: ImportArgs) -> Result<Status> {
         return context.print_written(&args.records, &text);
     }
     verify::check_all(context, &args.matrices, |file, check| {
-        let record = Record {
-            matrix: check.matrix,
-            origin: Origin::Imported,
-            credit: format!("from {}", file.display()),
-        };
-        let kept = if check.valid {
-            records.offer(check.case, &record)?
-        } else {
-            None
+        let held = Held::new(check.matrix, (check.case.s, check.case.t), Finder::IMPORT);
+        let kept = match check.valid {
+            true => records.offer(held, &format!("from {}", file.display()))?,
+            false => None,
         };
         terminal::note(&kept.map_or("  Not imported.".to_owned(), |path| {
             format!("  Imported as {}", path.display())
         }));
         Ok(())
     })
-}
-
-fn import_bundled(case: Case, records: &Records) -> Result<()> {
-    let record = Record {
-        matrix: holdings::bundled(case).matrix,
-        origin: Origin::Imported,
-        credit: "from evolve's bundled matrices".to_owned(),
-    };
-    records.offer(case, &record).map(drop)
 }

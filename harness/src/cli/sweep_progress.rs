@@ -28,7 +28,7 @@ pub(super) async fn work(
         .await?;
     note(&format!(
         "Sweeping {} for up to {}. Seed {}, {}, in {}",
-        count(queue.progress().cells as u64, "case"),
+        count(queue.progress().standings.cases as u64, "case"),
         humantime::format_duration(plan.settings.time.unwrap_or_default()),
         plan.settings.seed,
         count(workers.evaluator.jobs as u64, "job"),
@@ -50,17 +50,13 @@ pub(super) fn show_state(
     suffix: &str,
 ) {
     let SweepState {
-        cells,
-        at_published,
-        above_published,
+        standings,
         iterations,
         spending,
     } = state;
-    let mut text = format!(
-        "{at_published}/{cells} reach published · {above_published} above · {iterations} iterations"
-    );
+    let mut text = format!("{standings} · {iterations} iterations");
     if settings.uses_models() {
         text += &format!(" · {spending} of ${:.2}", settings.budget());
     }
-    progress.update(at_published, cells, &(text + suffix));
+    progress.update(standings.at_published, standings.cases, &(text + suffix));
 }

@@ -10,7 +10,7 @@ use super::terminal;
 use crate::publish::table::{self, TableFormat};
 use crate::support::error::Result;
 use crate::sweep::manifest;
-use crate::sweep::results::{self, Row};
+use crate::sweep::results::{self, CellResult};
 
 #[derive(clap::Args)]
 pub struct TableArgs {
@@ -27,11 +27,12 @@ pub struct TableArgs {
 
 #[derive(Serialize)]
 struct TableJson<'a> {
-    cells: &'a [Row],
+    cells: &'a [CellResult],
 }
 
 pub(super) fn table(context: &Context, args: TableArgs) -> Result<Status> {
-    let mut rows = results::read(&args.sweep, &manifest::cases_in(&args.sweep)?)?;
+    let cases = manifest::cases_in(&args.sweep)?;
+    let mut rows = results::read_and_warn(&args.sweep, &cases, terminal::notifier())?;
     if args.new {
         results::keep_new(&mut rows);
     }

@@ -4,6 +4,7 @@ mod bound;
 mod closure;
 mod proved;
 mod published;
+pub mod standings;
 
 use evolve_runner::Case;
 use serde::Serialize;

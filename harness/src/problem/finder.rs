@@ -2,98 +2,70 @@
 
 use std::fmt;
 
-/// The fixed searches of `evolve fill`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Tactic {
-    Cells,
-    Cyclic,
-    Groups,
-    SameGroup,
-    Subgroups,
-    Classical,
-    Transfer,
-    Detour,
-    Related,
+/// To add one, give it a constant and list it in [`Finder::ALL`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Finder {
+    /// How records, bundled files and the atlas name it. It never changes.
+    name: &'static str,
+    /// What completes the words "a matrix …".
+    pub phrase: &'static str,
 }
 
-impl Tactic {
-    pub const ALL: [Tactic; 9] = [
-        Tactic::Cells,
-        Tactic::Cyclic,
-        Tactic::Groups,
-        Tactic::SameGroup,
-        Tactic::Subgroups,
-        Tactic::Classical,
-        Tactic::Transfer,
-        Tactic::Detour,
-        Tactic::Related,
-    ];
-
-    /// Its name in records and bundled files.
-    fn name(self) -> &'static str {
-        match self {
-            Tactic::Cells => "cells",
-            Tactic::Cyclic => "cyclic",
-            Tactic::Groups => "groups",
-            Tactic::SameGroup => "same-group",
-            Tactic::Subgroups => "subgroups",
-            Tactic::Classical => "classical",
-            Tactic::Transfer => "transfer",
-            Tactic::Detour => "detour",
-            Tactic::Related => "related",
+macro_rules! fixed_search {
+    ($name:literal, $what:literal) => {
+        Finder {
+            name: concat!("fill: ", $name),
+            phrase: concat!("found by a fixed search (not an LLM): ", $what),
         }
-    }
-
-    pub fn description(self) -> &'static str {
-        match self {
-            Tactic::Cells => "local search on single cells",
-            Tactic::Cyclic => "search under a cyclic group",
-            Tactic::Groups => "search under a random group",
-            Tactic::SameGroup => "search under another action of a nearby matrix's group",
-            Tactic::Subgroups => "search on from a nearby matrix, under one of its symmetries",
-            Tactic::Classical => "resizing a classical design or graph",
-            Tactic::Transfer => "resizing and polishing a matrix of a nearby size",
-            Tactic::Detour => "taking a matrix to a nearby size and back",
-            Tactic::Related => "joining or repairing matrices for other s and t",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Finder {
-    /// A block of a run or a sweep, whoever wrote it.
-    Evolution,
-    /// One that the built-in mutator is known to have written.
-    BuiltinEvolution,
-    Fill(Tactic),
-    /// Somebody else.
-    Import,
-    /// Adding lines to a single one, by the elementary rules.
-    Rules,
+    };
 }
 
 impl Finder {
-    /// The finder that prints as this text.
-    pub fn named(text: &str) -> Option<Finder> {
-        let others = [
-            Finder::Evolution,
-            Finder::BuiltinEvolution,
-            Finder::Import,
-            Finder::Rules,
-        ];
-        let mut all = Tactic::ALL.map(Finder::Fill).into_iter().chain(others);
-        all.find(|finder| finder.to_string() == text)
+    pub const RULES: Finder = Finder {
+        name: "rules",
+        phrase: "built by the elementary rules alone",
+    };
+    pub const IMPORT: Finder = Finder {
+        name: "import",
+        phrase: "imported from somebody else's file",
+    };
+    /// A block of a run or a sweep, whoever wrote it.
+    pub const EVOLUTION: Finder = Finder {
+        name: "evolution",
+        phrase: "found by evolution",
+    };
+    pub const BUILTIN_EVOLUTION: Finder = Finder {
+        name: "evolution: built-in",
+        phrase: "found by evolution with the built-in mutator (not an LLM)",
+    };
+
+    #[rustfmt::skip]
+    const ALL: &[Finder] = &[
+        Finder::RULES,
+        Finder::IMPORT,
+        Finder::EVOLUTION,
+        Finder::BUILTIN_EVOLUTION,
+        fixed_search!("cells", "local search on single cells"),
+        fixed_search!("cyclic", "search under a cyclic group"),
+        fixed_search!("groups", "search under a random group"),
+        fixed_search!("same-group", "search under another action of a nearby matrix's group"),
+        fixed_search!("subgroups", "search on from a nearby matrix, under one of its symmetries"),
+        fixed_search!("classical", "resizing a classical design or graph"),
+        fixed_search!("transfer", "resizing and polishing a matrix of a nearby size"),
+        fixed_search!("detour", "taking a matrix to a nearby size and back"),
+        fixed_search!("related", "joining or repairing matrices for other s and t"),
+    ];
+
+    pub fn named(name: &str) -> Option<Finder> {
+        Finder::ALL
+            .iter()
+            .copied()
+            .find(|finder| finder.name == name)
     }
 }
 
 impl fmt::Display for Finder {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Finder::Evolution => write!(f, "evolution"),
-            Finder::BuiltinEvolution => write!(f, "evolution: built-in"),
-            Finder::Fill(tactic) => write!(f, "fill: {}", tactic.name()),
-            Finder::Import => write!(f, "import"),
-            Finder::Rules => write!(f, "rules"),
-        }
+        f.write_str(self.name)
     }
 }

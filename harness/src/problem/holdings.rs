@@ -1,8 +1,9 @@
-//! A matrix for every case to side 30, made from a few finds by deleting and adding lines.
+//! The best matrix of each case, and the matrices that follow from it by deleting and adding lines.
 //!
-//! The bundled finds are in `data/matrices`. No search reads them.
+//! evolve's own finds are bundled in `data/matrices`. No search reads them.
 
 mod held;
+pub mod rules;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::OnceLock;
@@ -11,10 +12,13 @@ use evolve_runner::{Case, Matrix};
 
 use super::finder::Finder;
 use super::matrix_file::kyoto;
-pub use held::{Held, Owner, SIDE};
+pub use held::Held;
 
-/// The best matrices for one s ≤ t, by canonical case.
-#[derive(Clone)]
+/// The longest side of the atlas, to which the rules carry every find.
+pub const SIDE: usize = 30;
+
+/// The best matrices, by canonical case.
+#[derive(Clone, Default)]
 pub struct Holdings(BTreeMap<Case, Held>);
 
 macro_rules! bundle {
@@ -50,34 +54,42 @@ impl Holdings {
     }
 
     pub fn from_rules_alone(s: usize, t: usize) -> Holdings {
-        let mut holdings = Holdings(BTreeMap::new());
+        let mut holdings = Holdings::default();
         let one = Matrix::from_masks(1, vec![1]).expect("one cell fits");
-        holdings.add(Held::found(one, (s, t), Finder::Rules, Owner::Evolve));
+        holdings.add(as_bundled(one, (s, t), Finder::RULES));
         holdings
     }
 
-    /// Beyond [`SIDE`], it is the nearest matrix with lines added.
-    pub fn get(&self, case: Case) -> Held {
-        let canonical = case.canonical();
-        let held = self.0[&within_side(canonical)].clone().resized(canonical);
-        if case == canonical {
-            held
-        } else {
-            held.transposed()
-        }
+    /// The best matrix of the case, in its canonical orientation.
+    pub fn best(&self, case: Case) -> Option<&Held> {
+        self.0.get(&case.canonical())
     }
 
-    /// Takes in a find and all that follows from it. Says whether it was a gain.
+    /// A matrix for any case, once [`Holdings::add`] has taken in one for its s and t. Beyond
+    /// [`SIDE`], it is the nearest matrix with lines added.
+    pub fn get(&self, case: Case) -> Held {
+        let canonical = case.canonical();
+        let nearest = self.0[&within_side(canonical)].clone();
+        nearest.resized(canonical).turned_to(case)
+    }
+
+    /// Takes in a find for its own size alone. Says whether it was a gain.
+    pub fn offer(&mut self, find: Held) -> bool {
+        let is_gain = self.is_gain(&find);
+        if is_gain {
+            self.0.insert(find.case.canonical(), find.canonical());
+        }
+        is_gain
+    }
+
+    /// Takes in a find and all that follows from it up to [`SIDE`]. Says whether it was a gain.
     pub fn add(&mut self, find: Held) -> bool {
-        let (mut offers, mut is_gain) = (VecDeque::new(), false);
         let size = within_side(find.case);
-        offers.push_back(find.resized(size));
+        let (mut offers, mut is_gain) = (VecDeque::from([find.resized(size)]), false);
         while let Some(offer) = offers.pop_front() {
             if self.is_gain(&offer) {
-                offers.extend(offer.neighbours());
-                let offer = offer.canonical();
-                self.0.insert(offer.case, offer);
-                is_gain = true;
+                offers.extend(offer.neighbours(SIDE));
+                is_gain |= self.offer(offer);
             }
         }
         is_gain
@@ -90,12 +102,10 @@ impl Holdings {
     pub fn pack(&self) -> String {
         let follows = |held: &Held| {
             let near = held
-                .neighbours()
+                .neighbours(SIDE)
                 .map(|near| &self.0[&near.case.canonical()]);
-            let is_as_good = |back: Held| {
-                back.case.canonical() == held.case && back.matrix.ones() >= held.matrix.ones()
-            };
-            near.flat_map(Held::neighbours).any(is_as_good)
+            let is_as_good = |back: Held| back.case.canonical() == held.case && !held.beats(&back);
+            near.flat_map(|near| near.neighbours(SIDE)).any(is_as_good)
         };
         let mut candidates = Vec::from_iter(self.0.values().rev());
         candidates.sort_by_cached_key(|held| (follows(held), held.carried_from.is_some()));
@@ -104,7 +114,7 @@ impl Holdings {
         candidates.retain(|&held| rebuilt.add(held.clone()));
         let entry = |held: &Held| {
             let (Case { m, n, .. }, ones) = (held.case, held.matrix.ones());
-            let mark = held.owner.mark();
+            let mark = held.import_mark();
             let packed = kyoto::pack(&held.matrix);
             format!(
                 "z({s},{t},{m},{n}) >= {ones} ({}{mark})\n{packed}\n",
@@ -114,25 +124,26 @@ impl Holdings {
         candidates.into_iter().map(entry).collect()
     }
 
-    /// `None` unless every title says that the matrix is evolve's own, and owes nothing to a model.
+    /// `None` unless every title says that the matrix is evolve's own, and what wrote its search.
     fn unpack(text: &str, s: usize, t: usize) -> Option<Holdings> {
         let mut holdings = Holdings::from_rules_alone(s, t);
         for [title, packed] in Vec::from_iter(text.lines()).as_chunks().0 {
             let finder = Finder::named(title.rsplit_once('(')?.1.strip_suffix(')')?)
-                .filter(|finder| ![Finder::Import, Finder::Evolution].contains(finder))?;
-            holdings.add(Held::found(
-                kyoto::unpack(packed)?,
-                (s, t),
-                finder,
-                Owner::Evolve,
-            ));
+                .filter(|finder| ![Finder::IMPORT, Finder::EVOLUTION].contains(finder))?;
+            holdings.add(as_bundled(kyoto::unpack(packed)?, (s, t), finder));
         }
         Some(holdings)
     }
 
     fn is_gain(&self, offer: &Held) -> bool {
-        let old = self.0.get(&offer.case.canonical());
-        old.is_none_or(|old| old.matrix.ones() < offer.matrix.ones())
+        self.best(offer.case).is_none_or(|old| offer.beats(old))
+    }
+}
+
+fn as_bundled(matrix: Matrix, forbidden: (usize, usize), finder: Finder) -> Held {
+    Held {
+        bundled: true,
+        ..Held::new(matrix, forbidden, finder)
     }
 }
 
@@ -147,7 +158,6 @@ mod tests {
 
     use super::*;
     use crate::problem::check;
-    use crate::problem::finder::Tactic;
 
     #[test]
     fn what_follows_from_random_finds_is_valid_and_survives_packing() {
@@ -158,8 +168,11 @@ mod tests {
             for _ in 0..30 {
                 let g = DslMatrix::zeros(rng.range(1..36), rng.range(1..36)).fill(&mut rng);
                 let matrix = Matrix::from_masks(g.n(), (0..g.m()).map(|i| g.row(i)).collect());
-                let finder = Finder::Fill(rng.pick(&Tactic::ALL));
-                holdings.add(Held::found(matrix.unwrap(), (s, t), finder, Owner::User));
+                holdings.add(Held::new(
+                    matrix.unwrap(),
+                    (s, t),
+                    Finder::BUILTIN_EVOLUTION,
+                ));
             }
             let packed = holdings.pack();
             assert!(packed.lines().count() / 2 < holdings.0.len() / 4);
@@ -171,6 +184,13 @@ mod tests {
             for (&case, held) in &holdings.0 {
                 assert!(check::proves(&held.matrix, case, held.matrix.ones()));
                 assert!(unpacked.get(case).matrix.ones() >= held.matrix.ones());
+                let is_beside = |near: &Held| {
+                    (near.case.s, near.case.t) == (s, t)
+                        && near.case.m.abs_diff(case.m) + near.case.n.abs_diff(case.n) == 1
+                };
+                for near in held.neighbours(SIDE).filter(is_beside) {
+                    assert!(near.ones() >= rules::carried(held.ones(), case, near.case));
+                }
             }
             for _ in 0..30 {
                 let case = Case::new(rng.range(1..65), rng.range(1..65), t, s).unwrap();

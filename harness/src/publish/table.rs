@@ -7,7 +7,7 @@ use evolve_runner::Case;
 use crate::problem::bounds::{AS_OF, Standing};
 use crate::problem::matrix_file;
 use crate::support::text::{count, or_dash};
-use crate::sweep::results::Row;
+use crate::sweep::results::{self, CellResult};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum TableFormat {
@@ -21,7 +21,7 @@ pub enum TableFormat {
     Kyoto,
 }
 
-pub fn render(rows: &[Row], format: TableFormat) -> String {
+pub fn render(rows: &[CellResult], format: TableFormat) -> String {
     match format {
         TableFormat::Text => text(rows),
         TableFormat::Md => markdown(rows),
@@ -34,12 +34,12 @@ pub fn render(rows: &[Row], format: TableFormat) -> String {
 
 /// Rows by m and then n, and every n that occurs.
 struct Grid<'a> {
-    lines: BTreeMap<usize, BTreeMap<usize, &'a Row>>,
+    lines: BTreeMap<usize, BTreeMap<usize, &'a CellResult>>,
     columns: Vec<usize>,
 }
 
 impl<'a> Grid<'a> {
-    fn of(rows: &'a [Row]) -> Grid<'a> {
+    fn of(rows: &'a [CellResult]) -> Grid<'a> {
         let mut lines = BTreeMap::<_, BTreeMap<_, _>>::new();
         for row in rows {
             lines.entry(row.case.m).or_default().insert(row.case.n, row);
@@ -52,11 +52,11 @@ impl<'a> Grid<'a> {
     }
 
     /// The heading, and then each m, as cells that `show` fills.
-    fn cells(&self, corner: &str, show: impl Fn(&Row) -> String) -> Vec<Vec<String>> {
+    fn cells(&self, corner: &str, show: impl Fn(&CellResult) -> String) -> Vec<Vec<String>> {
         let heading = [corner.to_owned()]
             .into_iter()
             .chain(self.columns.iter().map(usize::to_string));
-        let line = |(m, line): (&usize, &BTreeMap<usize, &Row>)| {
+        let line = |(m, line): (&usize, &BTreeMap<usize, &CellResult>)| {
             let cells = self
                 .columns
                 .iter()
@@ -71,17 +71,17 @@ impl<'a> Grid<'a> {
 }
 
 /// Our own upper bound, where it is below the published one.
-fn proved(row: &Row) -> Option<usize> {
+fn proved(row: &CellResult) -> Option<usize> {
     Some(row.best_upper).filter(|&ours| ours < row.upper)
 }
 
 /// The published upper bound, with ours in brackets.
-fn uppers(row: &Row) -> String {
+fn uppers(row: &CellResult) -> String {
     let ours = proved(row).map_or(String::new(), |ours| format!(" [{ours}]"));
     format!("{}{ours}", row.upper)
 }
 
-fn mark(row: &Row) -> &'static str {
+fn mark(row: &CellResult) -> &'static str {
     match row.standing {
         Some(Standing::Contradicts) => "!",
         _ if row.imported => "i",
@@ -93,7 +93,7 @@ fn mark(row: &Row) -> &'static str {
     }
 }
 
-fn legend(rows: &[Row]) -> String {
+fn legend(rows: &[CellResult]) -> String {
     let meanings = [
         ('*', "tight: it meets the upper bound".to_owned()),
         (
@@ -103,7 +103,7 @@ fn legend(rows: &[Row]) -> String {
         ('<', "below the published value".to_owned()),
         (
             'i',
-            "built on an imported matrix, and not our find".to_owned(),
+            "imported, or built on an import, and so not our find".to_owned(),
         ),
         (
             '!',
@@ -115,25 +115,34 @@ fn legend(rows: &[Row]) -> String {
     let mut text: String = lines
         .map(|(sign, meaning)| format!("{sign} {meaning} ({})\n", count(used(*sign), "cell")))
         .collect();
-    let reached = rows
-        .iter()
-        .filter(|row| row.ones >= Some(row.published_lower))
-        .count();
+    let reached = results::standings(rows).at_published;
     text += &format!(
-        "{reached} of {} reach the published value.\n",
+        "{reached} of {} reach the published value with a find of ours.\n",
         count(rows.len() as u64, "cell")
     );
     let authors: BTreeSet<String> = rows
         .iter()
-        .filter_map(|row| Some(row.best.as_ref()?.entry.author()))
+        .filter_map(|row| Some(row.attempt.as_ref()?.entry.author()))
         .collect();
     if !authors.is_empty() {
         text += &format!("Blocks by {}.\n", Vec::from_iter(authors).join(", "));
     }
+    let of_records = rows
+        .iter()
+        .filter(|row| row.attempt.is_none() && row.held.is_some());
+    match of_records.count() as u64 {
+        0 => {}
+        cells => {
+            text += &format!(
+                "The records give {}, as after a fill or an import.\n",
+                count(cells, "cell")
+            )
+        }
+    }
     text
 }
 
-fn text(rows: &[Row]) -> String {
+fn text(rows: &[CellResult]) -> String {
     let Some(first) = rows.first() else {
         return "No cells.".to_owned();
     };
@@ -182,13 +191,13 @@ fn text(rows: &[Row]) -> String {
     text + "\n" + &legend(rows)
 }
 
-fn markdown(rows: &[Row]) -> String {
+fn markdown(rows: &[CellResult]) -> String {
     let escaped = |text: &str| {
         text.replace('*', "\\*")
             .replace('+', "\\+")
             .replace('<', "&lt;")
     };
-    let show = |row: &Row| {
+    let show = |row: &CellResult| {
         format!(
             "**{}**{} ({}–{})",
             or_dash(row.ones),
@@ -209,8 +218,8 @@ fn markdown(rows: &[Row]) -> String {
     )
 }
 
-fn latex(rows: &[Row]) -> String {
-    let show = |row: &Row| {
+fn latex(rows: &[CellResult]) -> String {
+    let show = |row: &CellResult| {
         let ours = format!("$\\mathbf{{{}}}^{{{}}}$", or_dash(row.ones), mark(row));
         format!(
             "\\shortstack{{{ours}\\\\ \\scriptsize {}--{}}}",
@@ -234,8 +243,8 @@ fn latex(rows: &[Row]) -> String {
 }
 
 /// Numbers only, so that nothing in it can be taken for a spreadsheet's formula.
-fn csv(rows: &[Row]) -> String {
-    let line = |row: &Row| {
+fn csv(rows: &[CellResult]) -> String {
+    let line = |row: &CellResult| {
         let (case, ones) = (
             row.case,
             row.ones.map_or(String::new(), |ones| ones.to_string()),
@@ -251,19 +260,19 @@ fn csv(rows: &[Row]) -> String {
         + &rows.iter().map(line).collect::<String>()
 }
 
-fn claim(row: &Row) -> Option<String> {
+fn claim(row: &CellResult) -> Option<String> {
     Some(format!(
         "# {} >= {} {}\n{}",
         row.case,
         row.ones?,
         remark(row),
-        row.matrix()?
+        row.held.as_ref()?.matrix
     ))
 }
 
-fn packed_claim(row: &Row) -> Option<String> {
+fn packed_claim(row: &CellResult) -> Option<String> {
     let Case { m, n, s, t, .. } = row.case;
-    let packed = matrix_file::kyoto::pack(&row.matrix()?);
+    let packed = matrix_file::kyoto::pack(&row.held.as_ref()?.matrix);
     Some(format!(
         "z({s},{t},{m},{n}) >= {} {}\n{packed}\n",
         row.ones?,
@@ -271,7 +280,7 @@ fn packed_claim(row: &Row) -> Option<String> {
     ))
 }
 
-fn remark(row: &Row) -> String {
+fn remark(row: &CellResult) -> String {
     let origin = if row.imported {
         "; built on an import"
     } else {

@@ -3,14 +3,15 @@
 use std::fs;
 use std::path::PathBuf;
 
-use evolve_runner::{Case, Matrix};
+use evolve_runner::Matrix;
 use serde::Serialize;
 
 use super::state::Run;
 use super::workers::Workers;
+use crate::problem::finder::Finder;
+use crate::problem::holdings::Held;
 use crate::store::attempt::{Attempt, Id};
 use crate::store::folders::{BEST_BLOCK, BEST_MATRIX, BEST_TRANSPOSED};
-use crate::store::records::{Origin, Record};
 use crate::support::error::{Io, Result};
 use crate::support::files;
 
@@ -97,37 +98,21 @@ impl Run {
         let Some(records) = &workers.records else {
             return Ok(());
         };
-        let origin = if attempt.entry.imported {
-            Origin::Derived
-        } else {
-            Origin::Found
+        let case = self.case();
+        let find = |matrix: &Matrix| {
+            Held::new(matrix.clone(), (case.s, case.t), Finder::EVOLUTION)
+                .built_on_import(attempt.entry.imported)
         };
-        let credit = format!("attempt {} of {}", attempt.id(), self.folder.display());
-        let case_of =
-            |matrix: &Matrix| Case::new(matrix.m(), matrix.n(), self.case().s, self.case().t);
         let ones = attempt.entry.valid_ones();
-        let result = attempt
-            .matrix()
-            .filter(|_| ones.is_some() && ones == self.history.best_ones());
-        let is_better = |matrix: &&Matrix| {
-            case_of(matrix)
-                .is_ok_and(|case| case != self.case() && records.best(case) < Some(matrix.ones()))
+        let result =
+            (attempt.matrix()).filter(|_| ones.is_some() && ones == self.history.best_ones());
+        let is_better = |kept: &Held| {
+            kept.case != case && records.best(kept.case).is_none_or(|best| kept.beats(&best))
         };
-        let kept = attempt
-            .details
-            .kept
-            .iter()
-            .filter(|_| self.settings.has_memory())
-            .filter(is_better);
-        for matrix in result.into_iter().chain(kept) {
-            records.offer(
-                case_of(matrix)?,
-                &Record {
-                    matrix: matrix.clone(),
-                    origin,
-                    credit: credit.clone(),
-                },
-            )?;
+        let kept = (attempt.details.kept.iter()).filter(|_| self.settings.has_memory());
+        let source = format!("attempt {} of {}", attempt.id(), self.folder.display());
+        for held in (result.map(find).into_iter()).chain(kept.map(find).filter(is_better)) {
+            records.offer(held, &source)?;
         }
         Ok(())
     }

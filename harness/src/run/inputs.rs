@@ -4,7 +4,6 @@ use evolve_runner::{Block, Case, Inputs, Kept};
 
 use super::workers::Workers;
 use crate::mutate::mutator::Brief;
-use crate::store::records::Origin;
 
 pub fn of_seed(block: &Block, case: Case, workers: &Workers, seed: u64) -> (Inputs, bool) {
     let records = workers
@@ -13,9 +12,7 @@ pub fn of_seed(block: &Block, case: Case, workers: &Workers, seed: u64) -> (Inpu
         .filter(|_| block.reads().neighbours);
     let mut rng = fastrand::Rng::with_seed(seed);
     let neighbours = records.map_or(Vec::new(), |records| records.neighbours(case, &mut rng));
-    let imported = neighbours
-        .iter()
-        .any(|record| record.origin != Origin::Found);
+    let imported = neighbours.iter().any(|record| record.imported);
     let neighbours = neighbours.into_iter().map(|record| record.matrix).collect();
     (
         Inputs {

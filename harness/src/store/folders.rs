@@ -17,6 +17,8 @@ pub(crate) const LEFTOVERS: &[&str] = &[Lock::FILE, UNFINISHED_STORE];
 
 pub const MANIFEST: &str = "sweep.json";
 pub const RECORDS: &str = "records";
+/// The matrices of those cells of a sweep whose best is a record, and not their run's.
+pub const WITNESSES: &str = "witnesses";
 
 pub fn is_run(folder: &Path) -> bool {
     folder.join(STORE).exists()

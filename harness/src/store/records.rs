@@ -8,48 +8,30 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use evolve_runner::{Case, Matrix};
+use evolve_runner::Case;
 use fastrand::Rng;
 
+use super::attempt::Attempt;
 use super::folders::{self, RECORDS};
+use crate::problem::finder::Finder;
+use crate::problem::holdings::Held;
 use crate::problem::{check, matrix_file};
-use crate::support::error::{Error, Io, Result};
+use crate::support::error::{Error, Io, Result, refuse};
 use crate::support::files;
 use crate::support::tasks::Notifier;
 
 /// How many equally good finds are kept for a size. Each is another start for its neighbours.
-const TIES: usize = 6;
+pub const TIES: usize = 6;
 /// The most lines by which a neighbour differs, rows and columns together.
 const REACH: usize = 3;
 /// Beyond that, this many larger sizes are neighbours too, up to `FAR` more lines on each side.
 const FAR_SIZES: usize = 3;
 const FAR: usize = 12;
 
-/// Where a record came from, as its first line says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
-    Found,
-    Imported,
-    /// Found by a block that could read an imported matrix.
-    Derived,
-}
-
-impl Origin {
-    fn header(self) -> &'static str {
-        match self {
-            Origin::Found => "# evolve record 1: found",
-            Origin::Imported => "# evolve record 1: imported",
-            Origin::Derived => "# evolve record 1: built on an import",
-        }
-    }
-}
-
-pub struct Record {
-    pub matrix: Matrix,
-    pub origin: Origin,
-    /// The attempt, tactic or file that it came from.
-    pub credit: String,
-}
+/// A record's first line is one of these. Its second names its finder, and its last comment its case.
+const FOUND: &str = "# evolve record 1: found";
+const IMPORTED: &str = "# evolve record 1: imported";
+const BUILT_ON_IMPORT: &str = "# evolve record 1: built on an import";
 
 pub struct Records {
     folder: PathBuf,
@@ -72,35 +54,28 @@ impl Records {
     }
 
     /// Keeps a valid matrix, unless it is a find that adds nothing. Returns its file, if kept.
-    pub fn offer(&self, case: Case, record: &Record) -> Result<Option<PathBuf>> {
-        let matrix = oriented(&record.matrix, case);
-        let (case, ones) = (case.canonical(), matrix.ones());
-        let path = self.size_folder(case).join(format!(
-            "{ones}-{:.12}.txt",
-            invariant_hash(&matrix, record.origin)
-        ));
+    ///
+    /// `source` tells a reader which attempt or file it came from, and may be empty.
+    pub fn offer(&self, held: Held, source: &str) -> Result<Option<PathBuf>> {
+        let held = held.canonical();
+        let (case, ones, is_import) = (held.case, held.ones(), held.finder == Finder::IMPORT);
+        let name = format!("{ones}-{:.12}.txt", invariant_hash(&held));
+        let path = self.size_folder(case).join(name);
         if load(&path, case, ones).is_ok() {
             return Ok(Some(path));
         }
-        let existing = self.read_all(case);
-        let as_good = || existing.iter().filter(|(_, old)| old.matrix.ones() >= ones);
-        let beaten =
-            as_good().any(|(_, old)| old.matrix.ones() > ones && old.origin == record.origin);
-        if record.origin != Origin::Imported && (beaten || as_good().count() >= TIES) {
+        // Imports, finds built on them and our own finds never displace each other.
+        let mut rivals = Vec::from_iter(self.read_all(case));
+        rivals.retain(|(_, old)| header(old) == header(&held));
+        let ties = rivals.iter().filter(|(_, old)| !held.beats(old)).count();
+        if !is_import && (ties >= TIES || rivals.iter().any(|(_, old)| old.beats(&held))) {
             return Ok(None);
         }
         self.set_damaged_aside(case, ones)?;
-        let credit = record.credit.replace(char::is_control, " ");
-        files::replace(
-            &path,
-            format!("{}\n# {credit}\n{matrix}", record.origin.header()),
-        )?;
-        for (old_path, old) in &existing {
+        files::replace(&path, text_of(&held, source))?;
+        for (old_path, old) in rivals {
             // A find stays in the store of its run. An import has no other home.
-            if old.matrix.ones() < ones
-                && old.origin == record.origin
-                && old.origin != Origin::Imported
-            {
+            if held.beats(&old) && !is_import {
                 let _ = fs::remove_file(old_path);
             }
         }
@@ -126,12 +101,10 @@ impl Records {
         Ok(())
     }
 
-    /// The most ones in a sound record of this size.
-    pub fn best(&self, case: Case) -> Option<usize> {
-        let mut files = self.list(case.canonical()).into_iter();
-        files
-            .find(|file| self.read(case.canonical(), file).is_some())
-            .map(|(ones, _)| ones)
+    /// The best sound record of this size.
+    pub fn best(&self, case: Case) -> Option<Held> {
+        let sound = self.read_all(case.canonical()).map(|(_, held)| held);
+        Some(Held::best_of(sound)?.turned_to(case))
     }
 
     /// The most ones that a size's files claim. It is unchecked, and only good for scheduling.
@@ -143,25 +116,14 @@ impl Records {
             .map(|(ones, _)| *ones)
     }
 
-    /// The sound records with the most ones, at every size that the folder has for this s ≤ t.
-    pub fn best_of_each_size(&self, s: usize, t: usize) -> Vec<(Case, Record)> {
-        let best = |case: Case| {
-            let mut records = Vec::<Record>::new();
-            for file @ (ones, _) in &self.list(case) {
-                if records
-                    .first()
-                    .is_none_or(|best| best.matrix.ones() == *ones)
-                {
-                    records.extend(self.read(case, file));
-                }
-            }
-            records.into_iter().map(move |record| (case, record))
-        };
-        self.sizes(s, t).into_iter().flat_map(best).collect()
+    /// Every sound record for this s ≤ t. Those of one size come together, the most ones first.
+    pub fn all(&self, s: usize, t: usize) -> impl Iterator<Item = Held> {
+        let sizes = self.sizes(s, t).into_iter();
+        (sizes.flat_map(|case| self.read_all(case))).map(|(_, held)| held)
     }
 
     /// One of the best records of each nearby size, this size included.
-    pub fn neighbours(&self, case: Case, rng: &mut Rng) -> Vec<Record> {
+    pub fn neighbours(&self, case: Case, rng: &mut Rng) -> Vec<Held> {
         let one_of_the_best = |near: Case| {
             let mut files = self.list(near.canonical());
             rng.shuffle(&mut files);
@@ -169,8 +131,7 @@ impl Records {
             let record = files
                 .iter()
                 .find_map(|file| self.read(near.canonical(), file))?;
-            let matrix = oriented(&record.matrix, near);
-            Some(Record { matrix, ..record })
+            Some(record.turned_to(near))
         };
         let sizes = nearby(case, REACH).chain(self.promising_larger(case));
         sizes.filter_map(one_of_the_best).collect()
@@ -249,13 +210,13 @@ impl Records {
         files
     }
 
-    fn read_all(&self, case: Case) -> Vec<(PathBuf, Record)> {
+    fn read_all(&self, case: Case) -> impl Iterator<Item = (PathBuf, Held)> {
         let with_path =
-            |file: (usize, PathBuf)| self.read(case, &file).map(|record| (file.1, record));
-        self.list(case).into_iter().filter_map(with_path).collect()
+            move |file: (usize, PathBuf)| self.read(case, &file).map(|held| (file.1, held));
+        self.list(case).into_iter().filter_map(with_path)
     }
 
-    fn read(&self, case: Case, (ones, path): &(usize, PathBuf)) -> Option<Record> {
+    fn read(&self, case: Case, (ones, path): &(usize, PathBuf)) -> Option<Held> {
         let cause = match load(path, case, *ones) {
             Ok(record) => return Some(record),
             // Another writer has just replaced it with a better one.
@@ -272,33 +233,56 @@ impl Records {
     }
 }
 
-fn load(path: &Path, case: Case, ones: usize) -> Result<Record> {
+/// The matrix of a valid attempt, in a run of this case.
+pub fn find_of(attempt: &Attempt, case: Case) -> Option<Held> {
+    attempt.entry.valid_ones()?;
+    let held = Held::new(
+        attempt.matrix()?.clone(),
+        (case.s, case.t),
+        Finder::EVOLUTION,
+    );
+    Some(held.built_on_import(attempt.entry.imported))
+}
+
+fn header(held: &Held) -> &'static str {
+    match held.imported {
+        false => FOUND,
+        true if held.finder == Finder::IMPORT => IMPORTED,
+        true => BUILT_ON_IMPORT,
+    }
+}
+
+fn text_of(held: &Held, source: &str) -> String {
+    let mut text = format!("{}\n# {}\n", header(held), held.finder);
+    if !source.is_empty() {
+        text += &format!("# {}\n", source.replace(char::is_control, " "));
+    }
+    format!("{text}# {} >= {}\n{}", held.case, held.ones(), held.matrix)
+}
+
+fn load(path: &Path, case: Case, ones: usize) -> Result<Held> {
     let text = files::read_text(path)?;
-    let first_line = text.lines().next();
-    let ours = [Origin::Found, Origin::Derived].into_iter();
-    // Whatever does not say that we found it is somebody else's.
-    let origin = ours
-        .into_iter()
-        .find(|origin| Some(origin.header()) == first_line)
-        .unwrap_or(Origin::Imported);
-    // The credit may name a file, and is no claim of ours.
+    // A comment may name a file, so the case is taken from the path.
     let rows = Vec::from_iter(text.lines().filter(|line| !line.starts_with('#'))).join("\n");
     let reading = matrix_file::parse(rows.as_bytes())
         .map_err(Error::Input)?
         .swap_remove(0);
-    match check::proves(&reading.matrix, case, ones) {
-        true => Ok(Record {
-            matrix: reading.matrix,
-            origin,
-            credit: (text.lines().nth(1).and_then(|line| line.strip_prefix("# ")))
-                .unwrap_or_default()
-                .to_owned(),
-        }),
-        false => Err(Error::Input(format!(
-            "it is not a valid {}×{} matrix with {ones} ones",
-            case.m, case.n
-        ))),
+    if !check::proves(&reading.matrix, case, ones) {
+        let Case { m, n, .. } = case;
+        refuse!("it is not a valid {m}×{n} matrix with {ones} ones");
     }
+    let mut lines = text.lines();
+    let (header, name) = (
+        lines.next(),
+        lines.next().and_then(|line| line.strip_prefix("# ")),
+    );
+    let finder = match header {
+        // An older run's record names only its attempt.
+        Some(FOUND | BUILT_ON_IMPORT) => name.and_then(Finder::named).unwrap_or(Finder::EVOLUTION),
+        // Whatever does not say that we found it is somebody else's.
+        _ => Finder::IMPORT,
+    };
+    Ok(Held::new(reading.matrix, (case.s, case.t), finder).built_on_import(header != Some(FOUND)))
 }
 
 /// The cases at most two rows and two columns away, and `reach` lines in all.
@@ -315,17 +299,10 @@ pub fn nearby(case: Case, reach: usize) -> impl Iterator<Item = Case> {
         })
 }
 
-/// Turns a matrix between a case's own orientation and the canonical one, either way.
-pub fn oriented(matrix: &Matrix, case: Case) -> Matrix {
-    match case == case.canonical() {
-        true => matrix.clone(),
-        false => matrix.transposed(),
-    }
-}
-
 /// A hash that permuting lines does not change, so that copies of one find share a file.
-fn invariant_hash(matrix: &Matrix, origin: Origin) -> String {
-    if origin == Origin::Imported {
+fn invariant_hash(held: &Held) -> String {
+    let matrix = &held.matrix;
+    if held.finder == Finder::IMPORT {
         return evolve_runner::digest(matrix.to_string());
     }
     let overlaps = |row: &u64| {
@@ -337,5 +314,5 @@ fn invariant_hash(matrix: &Matrix, origin: Origin) -> String {
     };
     let mut rows: Vec<Vec<u8>> = matrix.masks().iter().map(overlaps).collect();
     rows.sort_unstable();
-    evolve_runner::digest([rows.concat(), origin.header().into()].concat())
+    evolve_runner::digest([rows.concat(), header(held).into()].concat())
 }

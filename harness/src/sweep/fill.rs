@@ -11,20 +11,21 @@ use std::collections::BTreeSet;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use evolve_runner::{Case, Matrix};
+use evolve_runner::Case;
 use fastrand::Rng;
 use tokio_util::sync::CancellationToken;
 
 use super::plan::Goal;
+use crate::problem::bounds::Bounds;
+use crate::problem::bounds::standings::Standings;
 use crate::problem::check;
-use crate::problem::finder::{Finder, Tactic};
+use crate::problem::holdings::Held;
 use crate::run::stop::Stop;
-use crate::store::records::{Origin, Record, Records};
+use crate::store::records::Records;
 use crate::support::error::{Error, Result};
 use crate::support::random;
 use pool::Pool;
 use schedule::Schedule;
-pub use schedule::Tally;
 
 /// A kill loses the finds of about this long.
 const SAVE_INTERVAL: Duration = Duration::from_secs(10);
@@ -41,9 +42,9 @@ pub struct Fill {
 
 pub struct Filled {
     pub stop: Stop,
-    pub tally: Tally,
-    /// That of the records written.
-    pub origin: Origin,
+    pub standings: Standings,
+    /// Whether its finds are built on an import.
+    pub imported: bool,
 }
 
 impl Fill {
@@ -52,12 +53,11 @@ impl Fill {
         &self,
         records: &Records,
         interrupt: &CancellationToken,
-        mut observe: impl FnMut(Tally),
+        mut observe: impl FnMut(Standings),
     ) -> Result<Filled> {
-        let pool = Pool::around(&self.cases);
-        let origin = self.load(records, &pool);
-        let schedule = Mutex::new(Schedule::new(&self.cases, self.goal));
-        let tally = || schedule.lock().unwrap().tally(&pool);
+        let pool = Pool::around(&self.cases, records);
+        let bounds = Vec::from_iter(self.cases.iter().copied().map(Bounds::of));
+        let schedule = Mutex::new(Schedule::new(&bounds, self.goal));
         let (started, finish) = (Instant::now(), interrupt.child_token());
         let is_over = || finish.is_cancelled() || started.elapsed() >= self.time;
 
@@ -73,46 +73,34 @@ impl Fill {
             while !workers.iter().any(|worker| worker.is_finished()) {
                 std::thread::sleep(POLL_INTERVAL);
                 if saved.elapsed() >= SAVE_INTERVAL {
-                    save(&pool, records, origin)?;
+                    save(&pool, records)?;
                     saved = Instant::now();
                 }
-                observe(tally());
+                observe(pool.standings(&bounds));
             }
             drop(stop_workers);
             // A worker's panic is a bug, and goes on unwinding once the finds are safe.
             let ends = Vec::from_iter(workers.into_iter().map(|worker| worker.join()));
-            save(&pool, records, origin)?;
+            save(&pool, records)?;
             ends.into_iter()
                 .for_each(|end| end.unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
             Ok::<_, Error>(())
         })?;
 
-        let tally = tally();
+        let all_meet = |goal: Goal| {
+            (bounds.iter()).all(|bounds| pool.ones(bounds.case) >= Some(goal.ones(bounds)))
+        };
         let stop = match self.goal {
             _ if interrupt.is_cancelled() => Stop::Interrupted,
-            _ if tally.at_upper == tally.cases => Stop::UpperBound,
-            Goal::Published if tally.at_published == tally.cases => Stop::Target,
+            _ if all_meet(Goal::Upper) => Stop::UpperBound,
+            goal if all_meet(goal) => Stop::Target,
             _ => Stop::Time,
         };
         Ok(Filled {
             stop,
-            tally,
-            origin,
+            standings: pool.standings(&bounds),
+            imported: pool.has_import,
         })
-    }
-
-    /// Brings the records into the pool. Any find may descend from any of them.
-    fn load(&self, records: &Records, pool: &Pool) -> Origin {
-        let forbids = BTreeSet::from_iter(self.cases.iter().map(|case| (case.s, case.t)));
-        let mut origin = Origin::Found;
-        for (s, t) in forbids {
-            for (case, record) in records.best_of_each_size(s, t) {
-                if pool.start_from(case, &record.matrix) && record.origin != Origin::Found {
-                    origin = Origin::Derived;
-                }
-            }
-        }
-        origin
     }
 }
 
@@ -131,25 +119,16 @@ fn work(pool: &Pool, schedule: &Mutex<Schedule>, mut rng: Rng, is_over: impl Fn(
 }
 
 /// One find that cannot be stored does not stop the others.
-fn save(pool: &Pool, records: &Records, origin: Origin) -> Result<()> {
-    let store = |(case, matrix, tactic): (Case, Matrix, Tactic)| {
-        if !check::proves(&matrix, case, matrix.ones()) {
+fn save(pool: &Pool, records: &Records) -> Result<()> {
+    let store = |held: Held| {
+        if !check::proves(&held.matrix, held.case, held.ones()) {
             return Err(Error::Environment(format!(
-                "a search gave an invalid matrix for {case}. It was not stored; please report this fault of evolve"
+                "a search gave an invalid matrix for {}. It was not stored; please report this fault of evolve",
+                held.case
             )));
         }
-        let credit = Finder::Fill(tactic).to_string();
-        records
-            .offer(
-                case,
-                &Record {
-                    matrix,
-                    origin,
-                    credit,
-                },
-            )
-            .map(drop)
+        records.offer(held, "").map(drop)
     };
-    let results = Vec::from_iter(pool.take_unsaved().map(store));
+    let results = Vec::from_iter(pool.take_unsaved().into_iter().map(store));
     results.into_iter().collect()
 }

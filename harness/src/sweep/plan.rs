@@ -6,6 +6,7 @@ use evolve_runner::Case;
 use serde::{Deserialize, Serialize};
 
 use super::manifest::shared;
+use crate::problem::bounds::Bounds;
 use crate::store::settings::Settings;
 
 /// When a cell needs no more work.
@@ -18,6 +19,16 @@ pub enum Goal {
     Published,
 }
 
+impl Goal {
+    /// The ones that meet it.
+    pub fn ones(self, bounds: &Bounds) -> usize {
+        match self {
+            Goal::Upper => bounds.best_upper(),
+            Goal::Published => bounds.lower.value,
+        }
+    }
+}
+
 /// What one invocation is to do. A task on a cluster reads it from a file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
@@ -25,7 +36,8 @@ pub struct Plan {
     /// Sizes up to this many lines from those asked for are searched too.
     pub margin: usize,
     pub goal: Goal,
-    /// Its case stands for any, and its time is the whole invocation's.
+    /// The settings of every cell's run. Each run replaces `case` with its own, and `time` limits
+    /// the whole invocation, not a run.
     pub settings: Settings,
 }
 

@@ -10,6 +10,8 @@ use tokio::time::Instant;
 use super::manifest::cell_folder;
 use super::plan::{Goal, Plan};
 use crate::problem::bounds::Bounds;
+use crate::problem::bounds::standings::Standings;
+use crate::problem::holdings::rules;
 use crate::run::evolution::Visit;
 use crate::run::iteration::BorrowedBlock;
 use crate::run::stop::{End, Stop};
@@ -67,9 +69,7 @@ pub(super) struct Visited {
 /// The state of the cells that were asked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct SweepState {
-    pub cells: usize,
-    pub at_published: usize,
-    pub above_published: usize,
+    pub standings: Standings,
     pub iterations: u64,
     pub spending: Spending,
 }
@@ -140,17 +140,9 @@ impl CellQueue {
     }
 
     pub fn progress(&self) -> SweepState {
-        let asked = || self.cells.values().filter(|cell| cell.asked);
+        let asked = self.cells.values().filter(|cell| cell.asked);
         SweepState {
-            cells: asked().count(),
-            at_published: asked()
-                .filter(|cell| cell.ones >= cell.bounds.lower.value)
-                .count(),
-            above_published: asked()
-                .filter(|cell| {
-                    cell.bounds.listed && !cell.imported && cell.ones > cell.bounds.lower.value
-                })
-                .count(),
+            standings: Standings::of(asked.map(|cell| (&cell.bounds, cell.ones, cell.imported))),
             iterations: self.cells.values().map(|cell| cell.iterations).sum(),
             spending: self
                 .cells
@@ -309,21 +301,7 @@ impl Cell {
 
     /// Whether a record that it has not seen beats its own, by the elementary rules alone.
     fn gains_from_neighbour(&self, case: Case, records: &Records) -> bool {
-        let implied = |near: Case| {
-            let ones = records.claimed(near)?;
-            Some(
-                match (
-                    near.m as isize - case.m as isize,
-                    near.n as isize - case.n as isize,
-                ) {
-                    (1, _) => ones - ones / near.m,
-                    (_, 1) => ones - ones / near.n,
-                    (-1, _) => ones + case.t - 1,
-                    (_, -1) => ones + case.s - 1,
-                    _ => ones,
-                },
-            )
-        };
+        let implied = |near: Case| Some(rules::carried(records.claimed(near)?, near, case));
         records::nearby(case, 1)
             .filter_map(implied)
             .any(|ones| ones > self.ones)

@@ -1,4 +1,4 @@
-//! Roman's bound, and the elementary rules that carry a bound from one size to the next.
+//! The published figures and Roman's bound, carried to every size by the elementary rules.
 
 use std::sync::OnceLock;
 
@@ -7,6 +7,7 @@ use evolve_runner::Case;
 use super::bound::Bound;
 use super::published::{self, Source};
 use crate::problem::check::binomial;
+use crate::problem::holdings::rules::Line;
 
 /// The bounds of every size for one (s, t), indexed by m and then n.
 pub(super) struct ClosedTable(Vec<Vec<Cell>>);
@@ -95,22 +96,21 @@ impl ClosedTable {
         for m in 1..self.0.len() {
             for n in 1..self.0[m].len() {
                 if n > 1 {
-                    changed |= self.relate((m, n - 1), (m, n), n, m.min(s - 1));
+                    changed |= self.relate((m, n - 1), (m, n), Line::column(m, n, s));
                 }
                 if m > 1 {
-                    changed |= self.relate((m - 1, n), (m, n), m, n.min(t - 1));
+                    changed |= self.relate((m - 1, n), (m, n), Line::row(m, n, t));
                 }
             }
         }
         changed
     }
 
-    /// `large` has `lines` lines, one more than `small`, and a new line can always hold `free` ones.
-    fn relate(&mut self, small: Size, large: Size, lines: usize, free: usize) -> bool {
-        self.raise(small, large, |z| z + free)
-            | self.raise(large, small, |z| z - z / lines)
-            | self.cap(small, large, |z| lines * z / (lines - 1))
-            | self.cap(large, small, |z| z - free)
+    fn relate(&mut self, small: Size, large: Size, line: Line) -> bool {
+        self.raise(small, large, |z| line.lower_with(z))
+            | self.raise(large, small, |z| line.lower_without(z))
+            | self.cap(small, large, |z| line.upper_with(z))
+            | self.cap(large, small, |z| line.upper_without(z))
     }
 
     fn raise(&mut self, from: Size, (m, n): Size, rule: impl Fn(usize) -> usize) -> bool {

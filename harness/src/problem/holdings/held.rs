@@ -1,11 +1,9 @@
-//! One held matrix, and the elementary rules that carry it to other sizes.
+//! One held matrix: who found it, whether it rests on an import, and which of two is the better.
 
 use evolve_runner::{Case, Matrix};
 
+use super::rules::Line;
 use crate::problem::finder::Finder;
-
-/// The longest side that is held.
-pub const SIDE: usize = 30;
 
 /// A valid matrix, and where it came from.
 #[derive(Clone, Debug)]
@@ -13,67 +11,82 @@ pub struct Held {
     pub case: Case,
     pub matrix: Matrix,
     pub finder: Finder,
-    pub owner: Owner,
+    /// Whether it is an import, or its search could read one. It then never counts as our find.
+    pub imported: bool,
+    /// Whether it comes with evolve, and not from a user's runs or records.
+    pub bundled: bool,
     /// The size at which it was found, if lines were then deleted or added.
     pub carried_from: Option<(usize, usize)>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Owner {
-    Evolve,
-    User,
-    /// A user's search that could read an imported matrix.
-    UserOnImport,
-}
-
-impl Owner {
-    pub(super) fn mark(self) -> &'static str {
-        match self {
-            Owner::UserOnImport => "; built on an import",
-            Owner::Evolve | Owner::User => "",
-        }
-    }
-}
-
 impl Held {
-    pub fn found(matrix: Matrix, (s, t): (usize, usize), finder: Finder, owner: Owner) -> Held {
-        let case = Case::new(matrix.m(), matrix.n(), s, t).expect("a find is that of a case");
+    /// A user's matrix, of any size, that has no all-ones submatrix of s rows and t columns.
+    pub fn new(matrix: Matrix, (s, t): (usize, usize), finder: Finder) -> Held {
         Held {
-            case,
+            case: Case::new(matrix.m(), matrix.n(), s, t).expect("a find is that of a case"),
             matrix,
             finder,
-            owner,
+            imported: finder == Finder::IMPORT,
+            bundled: false,
             carried_from: None,
         }
     }
 
-    /// How it was found, as a phrase.
-    pub fn provenance(&self) -> String {
-        let how = match self.finder {
-            Finder::Rules => return "built by the elementary rules alone".to_owned(),
-            Finder::Import => "imported from somebody else's file".to_owned(),
-            Finder::Evolution => "found by evolution".to_owned(),
-            Finder::BuiltinEvolution => {
-                "found by evolution with the built-in mutator (not an LLM)".to_owned()
-            }
-            Finder::Fill(tactic) => format!(
-                "found by a fixed search (not an LLM): {}",
-                tactic.description()
-            ),
-        };
-        let carried =
-            (self.carried_from).map(|(m, n)| format!("; carried from {m}×{n} by elementary rules"));
-        how + self.owner.mark() + &carried.unwrap_or_default()
+    /// Marks it, if its search could read an import.
+    pub fn built_on_import(mut self, could_read_one: bool) -> Held {
+        self.imported |= could_read_one;
+        self
     }
 
-    /// What the rules give one line away, up to [`SIDE`].
-    pub(super) fn neighbours(&self) -> impl Iterator<Item = Held> + use<> {
+    pub fn ones(&self) -> usize {
+        self.matrix.ones()
+    }
+
+    /// More ones win. Of two with equal ones, the one that rests on no import wins.
+    pub fn beats(&self, other: &Held) -> bool {
+        (self.ones(), !self.imported) > (other.ones(), !other.imported)
+    }
+
+    /// The first of these that no other beats.
+    pub fn best_of(all: impl IntoIterator<Item = Held>) -> Option<Held> {
+        (all.into_iter()).reduce(|best, next| if next.beats(&best) { next } else { best })
+    }
+
+    /// How it was found, as a phrase.
+    pub fn provenance(&self) -> String {
+        let carried = (self.carried_from.filter(|_| self.finder != Finder::RULES))
+            .map(|(m, n)| format!("; carried from {m}×{n} by elementary rules"));
+        self.finder.phrase.to_owned() + self.import_mark() + &carried.unwrap_or_default()
+    }
+
+    /// What follows the finder's name.
+    pub(super) fn import_mark(&self) -> &'static str {
+        match self.imported && self.finder != Finder::IMPORT {
+            true => "; built on an import",
+            false => "",
+        }
+    }
+
+    /// As a matrix for `case`, which is its own case or the transpose of that.
+    pub fn turned_to(self, case: Case) -> Held {
+        if self.case == case {
+            self
+        } else {
+            self.transposed()
+        }
+    }
+
+    pub fn canonical(self) -> Held {
+        let case = self.case.canonical();
+        self.turned_to(case)
+    }
+
+    /// What the rules give one line away, with no side above `longest`.
+    pub(super) fn neighbours(&self, longest: usize) -> impl Iterator<Item = Held> + use<> {
         let by_rows = |held: &Held| {
             let rows = [held.case.m - 1, held.case.m + 1].into_iter();
-            Vec::from_iter(
-                rows.filter(|m| (1..=SIDE).contains(m))
-                    .map(|m| held.with_rows(m)),
-            )
+            let rows = rows.filter(|m| (1..=longest).contains(m));
+            Vec::from_iter(rows.map(|m| held.with_rows(m)))
         };
         by_rows(self).into_iter().chain(by_rows(&self.transposed()))
     }
@@ -81,15 +94,11 @@ impl Held {
     pub(super) fn resized(self, to: Case) -> Held {
         match self.case == to {
             true => self,
-            false => self
-                .with_rows(to.m)
-                .transposed()
-                .with_rows(to.n)
-                .transposed(),
+            false => (self.with_rows(to.m).transposed().with_rows(to.n)).transposed(),
         }
     }
 
-    /// With its lightest rows deleted, or with new rows of t − 1 ones, which no violation can use.
+    /// With its lightest rows deleted, or with new rows that no violation can use.
     fn with_rows(&self, m: usize) -> Held {
         let (mut case, mut rows) = (self.case, self.matrix.masks().to_vec());
         while rows.len() > m
@@ -97,7 +106,7 @@ impl Held {
         {
             rows.remove(lightest);
         }
-        rows.resize(m, (1 << case.n.min(case.t - 1)) - 1);
+        rows.resize(m, (1 << Line::row(m, case.n, case.t).free_ones) - 1);
         let carried_from = self.carried_from.or(Some((case.m, case.n)));
         case.m = m;
         let matrix = Matrix::from_masks(case.n, rows).expect("the size is that of a case");
@@ -109,20 +118,12 @@ impl Held {
         }
     }
 
-    pub(super) fn transposed(&self) -> Held {
+    fn transposed(&self) -> Held {
         Held {
             case: self.case.transposed(),
             matrix: self.matrix.transposed(),
             carried_from: self.carried_from.map(|(m, n)| (n, m)),
             ..*self
-        }
-    }
-
-    pub(super) fn canonical(self) -> Held {
-        if self.case == self.case.canonical() {
-            self
-        } else {
-            self.transposed()
         }
     }
 }

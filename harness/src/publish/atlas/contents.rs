@@ -1,29 +1,35 @@
 //! Gathering the bounds and matrices of every case, and counting them.
 
+use std::cmp::Reverse;
+
 use evolve_runner::Case;
 use serde::Serialize;
 
-use super::row::{Row, State};
+use super::row::{AtlasRow, State};
 use crate::problem::bounds::Bounds;
+use crate::problem::bounds::standings::Standings;
 use crate::problem::finder::Finder;
-use crate::problem::holdings::{self, Held, Holdings, Owner, SIDE};
-use crate::store::records::{Origin, Record, Records};
+use crate::problem::holdings::{self, Held, Holdings, SIDE};
+use crate::store::records::Records;
 
 pub struct Atlas {
     /// One for each s ≤ t.
     pub(super) holdings: Vec<((usize, usize), Holdings)>,
-    pub(super) entries: Vec<Entry>,
+    pub(super) cases: Vec<AtlasCase>,
+    pub counts: Counts,
     pub records_read: usize,
 }
 
 /// One case in its canonical orientation.
-pub(super) struct Entry {
+pub(super) struct AtlasCase {
     pub bounds: Bounds,
     pub held: Held,
-    pub row: Row,
+    pub row: AtlasRow,
 }
 
 /// How many cases have each property. "Published" means our table.
+///
+/// Only the last three look at matrices that rest on an import.
 #[derive(Clone, Copy, Serialize)]
 pub struct Counts {
     pub cases: usize,
@@ -50,103 +56,93 @@ impl Atlas {
         Atlas::merge(|s, t| Holdings::bundled(s, t).clone(), records)
     }
 
-    fn merge(ours: fn(usize, usize) -> Holdings, records: Option<&Records>) -> Atlas {
-        let mut atlas = Atlas {
-            holdings: Vec::new(),
-            entries: Vec::new(),
-            records_read: 0,
-        };
-        for shape @ (s, t) in holdings::forbidden_shapes() {
-            let mut holdings = ours(s, t);
-            let stored = records
-                .into_iter()
-                .flat_map(|records| records.best_of_each_size(s, t));
-            let mut theirs = Vec::from_iter(stored.map(|(_, record)| users_find(record, shape)));
-            atlas.records_read += theirs.len();
-            // Of equal matrices the first stays. A run also stores what it only ties, and a fill does not.
-            theirs.sort_by_key(|find| {
-                (
-                    find.owner != Owner::User,
-                    find.finder == Finder::Import,
-                    find.finder == Finder::Evolution,
-                )
-            });
-            for find in theirs {
-                holdings.add(find);
+    fn merge(bundled: fn(usize, usize) -> Holdings, records: Option<&Records>) -> Atlas {
+        let (mut all_holdings, mut records_read) = (Vec::new(), 0);
+        let (mut cases, mut without_imports) = (Vec::new(), Vec::new());
+        for (s, t) in holdings::forbidden_shapes() {
+            let mut finds = Vec::from_iter(records.iter().flat_map(|records| records.all(s, t)));
+            records_read += finds.len();
+            // The first of equal matrices gets the credit. A run also stores a matrix that it only
+            // copied from the records, so any other finder goes before it.
+            finds.sort_by_key(|find| (find.finder == Finder::EVOLUTION, Reverse(find.ones())));
+            let mut holdings = bundled(s, t);
+            for (imported, cases) in [(false, &mut without_imports), (true, &mut cases)] {
+                for find in finds.extract_if(.., |find| find.imported == imported) {
+                    holdings.add(find);
+                }
+                cases.extend(AtlasCase::all(s, t, &holdings));
             }
-            let sizes = (s..=SIDE).flat_map(|m| (t..=SIDE).map(move |n| Case::new(m, n, s, t)));
-            for case in sizes.flatten().filter(|&case| case == case.canonical()) {
-                let (bounds, held) = (Bounds::of(case), holdings.get(case));
-                let row = Row::new(&bounds, &held);
-                atlas.entries.push(Entry { bounds, held, row });
-            }
-            atlas.holdings.push((shape, holdings));
+            all_holdings.push(((s, t), holdings));
         }
-        atlas
+        Atlas {
+            holdings: all_holdings,
+            counts: Counts::of(&cases, &without_imports),
+            cases,
+            records_read,
+        }
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = &Row> {
-        self.entries.iter().map(|entry| &entry.row)
+    pub fn rows(&self) -> impl Iterator<Item = &AtlasRow> {
+        self.cases.iter().map(|case| &case.row)
     }
+}
 
-    pub fn counts(&self) -> Counts {
-        let count = |holds: &dyn Fn(&Row) -> bool| self.rows().filter(|row| holds(row)).count();
-        let with_state = |state| count(&|row| row.state == state);
+impl AtlasCase {
+    fn all(s: usize, t: usize, holdings: &Holdings) -> impl Iterator<Item = AtlasCase> {
+        let sizes = (s..=SIDE).flat_map(move |m| (t..=SIDE).map(move |n| Case::new(m, n, s, t)));
+        let canonical = sizes.flatten().filter(|&case| case == case.canonical());
+        canonical.map(|case| {
+            let (bounds, held) = (Bounds::of(case), holdings.get(case));
+            let row = AtlasRow::new(&bounds, &held);
+            AtlasCase { bounds, held, row }
+        })
+    }
+}
+
+impl Counts {
+    fn of(all: &[AtlasCase], without_imports: &[AtlasCase]) -> Counts {
+        let count = |cases: &[AtlasCase], holds: &dyn Fn(&AtlasRow) -> bool| {
+            cases.iter().filter(|case| holds(&case.row)).count()
+        };
+        let ours = without_imports;
+        let with_state = |state| count(ours, &|row| row.state == state);
+        let standings = Standings::of(
+            ours.iter()
+                .map(|case| (&case.bounds, case.row.ones, case.row.imported)),
+        );
         Counts {
-            cases: self.entries.len(),
-            at_published: count(&|row| row.ones >= row.published_lower),
-            above_published: count(&|row| row.ones > row.published_lower),
-            below_published: count(&|row| row.best_upper < row.published_upper),
+            cases: standings.cases,
+            at_published: standings.at_published,
+            above_published: standings.above_published,
+            below_published: count(ours, &|row| row.best_upper < row.published_upper),
             exact_as_published: with_state(State::ExactAsPublished),
             settled_by_proof: with_state(State::SettledByProof),
             settled_on_published_upper: with_state(State::SettledOnPublishedUpper),
             settled_on_published_lower: with_state(State::SettledOnPublishedLower),
             open: with_state(State::Open),
-            open_by_one: count(&|row| row.best_lower + 1 == row.best_upper),
-            yours: count(&|row| row.yours),
-            imported: count(&|row| row.imported),
-            contradictions: with_state(State::Contradiction),
+            open_by_one: count(ours, &|row| row.best_lower + 1 == row.best_upper),
+            yours: count(all, &|row| row.yours),
+            imported: count(all, &|row| row.imported),
+            contradictions: count(all, &|row| row.state == State::Contradiction),
         }
     }
-}
-
-fn users_find(record: Record, shape: (usize, usize)) -> Held {
-    let finder = match Finder::named(&record.credit) {
-        _ if record.origin == Origin::Imported => Finder::Import,
-        Some(fill @ Finder::Fill(_)) => fill,
-        _ => Finder::Evolution,
-    };
-    let owner = match record.origin {
-        Origin::Derived => Owner::UserOnImport,
-        Origin::Found | Origin::Imported => Owner::User,
-    };
-    Held::found(record.matrix, shape, finder, owner)
 }
 
 #[test]
 fn a_users_record_is_marked_as_theirs_just_where_it_gains() {
     let folder = tempfile::tempdir().unwrap();
     let records = Records::new(folder.path(), std::sync::Arc::new(|text| panic!("{text}")));
-    for ([m, n, s, t], origin, credit) in [
-        ([7, 7, 2, 2], Origin::Found, "fill: cyclic"),
-        ([12, 9, 4, 3], Origin::Imported, "from /their/file"),
-        ([8, 8, 3, 3], Origin::Derived, "attempt 3 of /my/run"),
-        ([4, 4, 4, 4], Origin::Found, "attempt 0 of /my/run"),
-    ] {
-        let case = Case::new(m, n, s, t).unwrap();
-        let (matrix, credit) = (holdings::bundled(case).matrix, credit.to_owned());
-        records
-            .offer(
-                case,
-                &Record {
-                    matrix,
-                    origin,
-                    credit,
-                },
-            )
-            .unwrap();
-    }
-    let atlas = Atlas::merge(Holdings::from_rules_alone, Some(&records));
+    let cyclic = Finder::named("fill: cyclic").unwrap();
+    let offer = |[m, n, s, t]: [usize; 4], finder, imported| {
+        let matrix = holdings::bundled(Case::new(m, n, s, t).unwrap()).matrix;
+        let held = Held::new(matrix, (s, t), finder).built_on_import(imported);
+        records.offer(held, "from /a/file").unwrap();
+        Atlas::merge(Holdings::from_rules_alone, Some(&records))
+    };
+    let before = offer([7, 7, 2, 2], cyclic, false).counts;
+    offer([4, 4, 4, 4], Finder::EVOLUTION, false);
+    offer([12, 9, 4, 3], Finder::IMPORT, true);
+    let atlas = offer([8, 8, 3, 3], Finder::EVOLUTION, true);
     let seen = |case: [usize; 4]| {
         let row = atlas
             .rows()
@@ -159,4 +155,8 @@ fn a_users_record_is_marked_as_theirs_just_where_it_gains() {
     assert_eq!(seen([9, 12, 3, 4]), (72, "import", true, true));
     assert_eq!(seen([8, 8, 3, 3]), (42, "evolution", true, true));
     assert_eq!(seen([4, 4, 4, 4]), (15, "rules", false, false));
+
+    let atlas = offer([30, 30, 3, 3], Finder::IMPORT, true);
+    assert!(atlas.rows().any(|row| row.ones > row.published_lower));
+    assert_eq!(atlas.counts.above_published, before.above_published);
 }

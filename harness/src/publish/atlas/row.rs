@@ -4,8 +4,7 @@ use evolve_runner::Case;
 use serde::Serialize;
 
 use crate::problem::bounds::Bounds;
-use crate::problem::finder::Finder;
-use crate::problem::holdings::{Held, Owner};
+use crate::problem::holdings::Held;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -24,7 +23,7 @@ pub enum State {
 }
 
 #[derive(Serialize)]
-pub struct Row {
+pub struct AtlasRow {
     pub m: usize,
     pub n: usize,
     pub s: usize,
@@ -48,8 +47,8 @@ pub struct Row {
     pub imported: bool,
 }
 
-impl Row {
-    pub(super) fn new(bounds: &Bounds, held: &Held) -> Row {
+impl AtlasRow {
+    pub(super) fn new(bounds: &Bounds, held: &Held) -> AtlasRow {
         let Case { m, n, s, t, .. } = bounds.case;
         let (lower, upper, ones) = (bounds.lower, bounds.upper, held.matrix.ones());
         let best_upper = bounds.best_upper();
@@ -61,7 +60,7 @@ impl Row {
             _ if lower.value == best_upper => State::SettledOnPublishedLower,
             _ => State::Open,
         };
-        Row {
+        AtlasRow {
             m,
             n,
             s,
@@ -78,8 +77,8 @@ impl Row {
             proved_upper: bounds.proved,
             ones,
             finder: held.finder.to_string(),
-            yours: held.owner != Owner::Evolve,
-            imported: held.owner == Owner::UserOnImport || held.finder == Finder::Import,
+            yours: !held.bundled,
+            imported: held.imported,
         }
     }
 }

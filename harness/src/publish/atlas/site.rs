@@ -6,8 +6,8 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::contents::{Atlas, Counts, Entry};
-use super::row::Row;
+use super::contents::{Atlas, AtlasCase, Counts};
+use super::row::AtlasRow;
 use crate::problem::bounds::{AS_OF, Source};
 use crate::problem::matrix_file::kyoto;
 use crate::publish::html;
@@ -31,7 +31,7 @@ struct Table<Cell> {
 #[derive(Serialize)]
 struct JsonCell<'a> {
     #[serde(flatten)]
-    row: &'a Row,
+    row: &'a AtlasRow,
     matrix: Vec<String>,
 }
 
@@ -45,7 +45,7 @@ struct Page<'a> {
 #[derive(Serialize)]
 struct PageCell<'a> {
     #[serde(flatten)]
-    row: &'a Row,
+    row: &'a AtlasRow,
     lower_from: Option<(usize, usize)>,
     upper_from: Option<(usize, usize)>,
     provenance: String,
@@ -76,18 +76,17 @@ pub fn write(atlas: &Atlas, folder: &Path) -> Result<()> {
     files::replace(&folder.join(INDEX), page(atlas))
 }
 
-fn table<'a, Cell>(atlas: &'a Atlas, cell: impl Fn(&'a Entry) -> Cell) -> Table<Cell> {
+fn table<'a, Cell>(atlas: &'a Atlas, cell: impl Fn(&'a AtlasCase) -> Cell) -> Table<Cell> {
     Table {
         evolve_atlas: 1,
         as_of: AS_OF,
-        counts: atlas.counts(),
-
-        cells: atlas.entries.iter().map(cell).collect(),
+        counts: atlas.counts,
+        cells: atlas.cases.iter().map(cell).collect(),
     }
 }
 
 fn json(atlas: &Atlas) -> String {
-    let table = table(atlas, |Entry { row, held, .. }| JsonCell {
+    let table = table(atlas, |AtlasCase { row, held, .. }| JsonCell {
         row,
         matrix: held.matrix.row_strings(),
     });
@@ -103,13 +102,18 @@ fn csv(rows: impl Iterator<Item = impl Serialize>) -> Vec<u8> {
 }
 
 fn page(atlas: &Atlas) -> String {
-    let table = table(atlas, |Entry { bounds, held, row }| PageCell {
-        row,
-        lower_from: bounds.lower.carried_from,
-        upper_from: bounds.upper.carried_from,
-        provenance: held.provenance(),
-        packed: kyoto::pack(&held.matrix),
-    });
+    let table = table(
+        atlas,
+        |AtlasCase {
+             bounds, held, row, ..
+         }| PageCell {
+            row,
+            lower_from: bounds.lower.carried_from,
+            upper_from: bounds.upper.carried_from,
+            provenance: held.provenance(),
+            packed: kyoto::pack(&held.matrix),
+        },
+    );
     let sources = Source::all();
     html::render("Zarankiewicz atlas", "atlas", &Page { table, sources })
 }

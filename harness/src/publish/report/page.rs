@@ -3,20 +3,22 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use evolve_runner::{Case, Matrix};
-
+use evolve_runner::Case;
 use serde::Serialize;
 
+use crate::problem::bounds::standings::Standings;
 use crate::problem::bounds::{self, Bounds};
+use crate::problem::holdings::Held;
 use crate::publish::html::render;
 use crate::store::attempt::{Attempt, Change, Id, Outcome};
 use crate::store::folders;
 use crate::store::history::Tally;
 use crate::store::reader::RunReader;
+use crate::store::records;
 use crate::support::error::Result;
 use crate::support::files;
 use crate::sweep::manifest;
-use crate::sweep::results::{self, Row};
+use crate::sweep::results::{self, CellResult};
 
 /// Besides the winner's lineage, the page holds the code of this many of the latest attempts.
 const LATEST_WITH_CODE: usize = 300;
@@ -43,13 +45,15 @@ struct RunPage<'a> {
 /// A best matrix.
 #[derive(Serialize)]
 struct Find {
-    id: Id,
     ones: usize,
     matrix: Vec<String>,
     standing: String,
-    author: String,
+    provenance: String,
     imported: bool,
-    block: String,
+    /// These three are `None` for a record.
+    id: Option<Id>,
+    author: Option<String>,
+    block: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -91,13 +95,14 @@ struct Account<'a> {
 #[derive(Serialize)]
 struct SweepPage {
     as_of: &'static str,
+    standings: Standings,
     cells: Vec<Cell>,
 }
 
 #[derive(Serialize)]
 struct Cell {
     #[serde(flatten)]
-    row: Row,
+    row: CellResult,
     best: Option<Find>,
 }
 
@@ -146,7 +151,7 @@ fn run_page(run: &RunReader) -> Result<String> {
         cost: history.spending().to_string(),
         best: best
             .as_ref()
-            .and_then(|best| Some(Find::of(best, best.matrix()?, case))),
+            .and_then(|best| Some(Find::of(&records::find_of(best, case)?, Some(best)))),
         lessons: &history.memory.lessons,
         lineage,
         attempts: points(run),
@@ -203,38 +208,32 @@ fn detail(run: &RunReader, id: Id) -> Result<Detail> {
 }
 
 fn sweep_page(folder: &Path) -> Result<String> {
-    let cell = |row: Row| {
-        let best = row
-            .best
-            .as_ref()
-            .zip(row.matrix())
-            .map(|(best, matrix)| Find::of(best, &matrix, row.case));
+    let cell = |mut row: CellResult| {
+        let best = (row.held.as_ref()).map(|held| Find::of(held, row.attempt.as_ref()));
         // The page is passed around, and has no use for this machine's paths.
-        let row = Row {
-            witness: None,
-            run: None,
-            ..row
-        };
+        (row.witness, row.run) = (None, None);
         Cell { row, best }
     };
     let rows = results::read(folder, &manifest::cases_in(folder)?)?;
     let page = SweepPage {
         as_of: bounds::AS_OF,
+        standings: results::standings(&rows),
         cells: rows.into_iter().map(cell).collect(),
     };
     Ok(render("Sweep", "sweep", &page))
 }
 
 impl Find {
-    fn of(attempt: &Attempt, matrix: &Matrix, case: Case) -> Find {
+    fn of(held: &Held, attempt: Option<&Attempt>) -> Find {
         Find {
-            id: attempt.id(),
-            ones: matrix.ones(),
-            matrix: matrix.row_strings(),
-            standing: Bounds::of(case).describe(matrix.ones()),
-            author: attempt.entry.author().replace('`', ""),
-            imported: attempt.entry.imported,
-            block: attempt.block().to_owned(),
+            ones: held.ones(),
+            matrix: held.matrix.row_strings(),
+            standing: Bounds::of(held.case).describe(held.ones()),
+            provenance: held.provenance(),
+            imported: held.imported,
+            id: attempt.map(Attempt::id),
+            author: attempt.map(|attempt| attempt.entry.author().replace('`', "")),
+            block: attempt.map(|attempt| attempt.block().to_owned()),
         }
     }
 }

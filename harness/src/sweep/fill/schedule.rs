@@ -1,14 +1,11 @@
 //! Which case a fill searches next, and for how long.
 
-use std::collections::BTreeSet;
-
 use evolve_runner::Case;
 use fastrand::Rng;
-use serde::Serialize;
 
 use super::pool::Pool;
 use super::tactics::step_scale;
-use crate::problem::bounds::{Bounds, Standing};
+use crate::problem::bounds::Bounds;
 use crate::sweep::plan::Goal;
 
 /// The next case is the neediest of this many, drawn at random.
@@ -16,18 +13,7 @@ const SAMPLE: usize = 300;
 /// A visit takes at most a second or two, which is also the wait after Ctrl-C.
 const MOST_STEPS: f64 = 2e8;
 
-/// How the cases stand.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct Tally {
-    pub cases: usize,
-    /// At or above.
-    pub at_published: usize,
-    pub above_published: usize,
-    pub at_upper: usize,
-}
-
 pub struct Schedule {
-    all: Vec<Bounds>,
     /// The cases that were short of the goal when they were last looked at.
     open: Vec<OpenCase>,
     goal: Goal,
@@ -40,8 +26,7 @@ struct OpenCase {
 }
 
 impl Schedule {
-    pub fn new(cases: &BTreeSet<Case>, goal: Goal) -> Schedule {
-        let all = Vec::from_iter(cases.iter().copied().map(Bounds::of));
+    pub fn new(all: &[Bounds], goal: Goal) -> Schedule {
         let open = |&bounds: &Bounds| OpenCase {
             bounds,
             ones: 0,
@@ -49,7 +34,6 @@ impl Schedule {
         };
         Schedule {
             open: all.iter().map(open).collect(),
-            all,
             goal,
         }
     }
@@ -64,11 +48,7 @@ impl Schedule {
                 .into_iter()
                 .min_by(|a, b| served(a).total_cmp(&served(b)))?;
             let next = &mut self.open[at];
-            let target = match self.goal {
-                Goal::Upper => next.bounds.best_upper(),
-                Goal::Published => next.bounds.lower.value,
-            };
-            if next.ones >= target {
+            if next.ones >= self.goal.ones(&next.bounds) {
                 self.open.swap_remove(at);
                 continue;
             }
@@ -78,19 +58,6 @@ impl Schedule {
             let steps = (first + next.spent / 12.0).min(MOST_STEPS);
             next.spent += steps;
             return Some((case, steps));
-        }
-    }
-
-    pub fn tally(&self, pool: &Pool) -> Tally {
-        let count = |holds: fn(&Bounds, usize) -> bool| {
-            let counts = |bounds: &&Bounds| holds(bounds, pool.ones(bounds.case).unwrap_or(0));
-            self.all.iter().filter(counts).count()
-        };
-        Tally {
-            cases: self.all.len(),
-            at_published: count(|bounds, ones| ones >= bounds.lower.value),
-            above_published: count(|bounds, ones| bounds.standing(ones) == Standing::Above),
-            at_upper: count(|bounds, ones| ones >= bounds.best_upper()),
         }
     }
 }

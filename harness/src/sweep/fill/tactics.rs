@@ -8,12 +8,56 @@ use evolve_runner::Case;
 use fastrand::Rng;
 
 use super::pool::Pool;
-use crate::problem::finder::Tactic;
+use crate::problem::finder::Finder;
 use crate::store::records::nearby;
 use crate::support::random::{log_uniform, weighted};
 
 /// Searches under a symmetry do best with about this many orbits of cells.
 const GOOD_ORBITS: f64 = 22.0;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Tactic {
+    Cells,
+    Cyclic,
+    Groups,
+    SameGroup,
+    Subgroups,
+    Classical,
+    Transfer,
+    Detour,
+    Related,
+}
+
+impl Tactic {
+    const ALL: [Tactic; 9] = [
+        Tactic::Cells,
+        Tactic::Cyclic,
+        Tactic::Groups,
+        Tactic::SameGroup,
+        Tactic::Subgroups,
+        Tactic::Classical,
+        Tactic::Transfer,
+        Tactic::Detour,
+        Tactic::Related,
+    ];
+}
+
+impl From<Tactic> for Finder {
+    fn from(tactic: Tactic) -> Finder {
+        Finder::named(match tactic {
+            Tactic::Cells => "fill: cells",
+            Tactic::Cyclic => "fill: cyclic",
+            Tactic::Groups => "fill: groups",
+            Tactic::SameGroup => "fill: same-group",
+            Tactic::Subgroups => "fill: subgroups",
+            Tactic::Classical => "fill: classical",
+            Tactic::Transfer => "fill: transfer",
+            Tactic::Detour => "fill: detour",
+            Tactic::Related => "fill: related",
+        })
+        .expect("every tactic is a finder")
+    }
+}
 
 /// A move costs more as s and t grow.
 pub fn step_scale(case: Case) -> f64 {
@@ -332,19 +376,21 @@ fn every_tactic_gives_only_valid_matrices_up_to_the_limits() {
         let case = Case::new(m, n, s, t).unwrap();
         for last in Tactic::ALL {
             let related = Case::new(m, n, 2, t).unwrap().canonical();
-            let pool = Pool::around(&[case, related].into());
+            let none =
+                crate::store::records::Records::new("".as_ref(), std::sync::Arc::new(|_| {}));
+            let pool = Pool::around(&[case, related].into(), &none);
             apply(Tactic::Cyclic, related, 1e4, &pool, &mut rng);
             apply(Tactic::Cyclic, case, 1e4, &pool, &mut rng);
             apply(last, case, 1e6, &pool, &mut rng);
             pass_on(case, &pool, &mut rng);
-            for (case, matrix, tactic) in pool.take_unsaved() {
+            for held in pool.take_unsaved() {
                 assert!(
-                    crate::problem::check::proves(&matrix, case, matrix.ones()),
-                    "{tactic:?} at {case}"
+                    crate::problem::check::proves(&held.matrix, held.case, held.ones()),
+                    "{held:?}"
                 );
-                finders.insert(tactic);
+                finders.insert(held.finder.to_string());
             }
         }
     }
-    assert_eq!(Vec::from_iter(finders), Tactic::ALL);
+    assert_eq!(finders.len(), Tactic::ALL.len());
 }
