@@ -200,3 +200,70 @@ fn what_is_billed_is_reported_and_stays_within_the_budget_through_failures_and_k
         "{billed} {reported}"
     );
 }
+
+#[test]
+fn paid_replies_that_give_no_new_block_get_a_warning_and_then_stop_the_run() {
+    let same = block_with(30, 0);
+    for (replies, cause) in [
+        (
+            vec![says(Value::Null), says("I would rather not.")],
+            "no-code",
+        ),
+        (
+            vec![gives(&same), gives(&format!("// Anew.\n{same}"))],
+            "duplicate",
+        ),
+        (vec![gives(&block("let = ;"))], "compile-error"),
+    ] {
+        let server = Server::start(move |k, _| match k {
+            // One new block among them starts the count again.
+            0 | 8 => gives(&block_with(30, k)),
+            k => replies[k % replies.len()].clone(),
+        });
+        let desk = Desk::new();
+        desk.write("evolve.toml", "repairs = 0");
+        let ran = desk.run(&server.run("--iterations 33 --json"));
+        let ran = ran.exits(3, "warning: 10 replies in a row");
+        let reason = text(&ran.json()["reason"]).to_owned();
+        assert!(
+            reason.contains("20 replies in a row") && reason.contains(cause),
+            "{reason}"
+        );
+        assert_eq!(server.requests().len(), 29);
+        assert_eq!(desk.json("resume run")["stop"], "iterations");
+    }
+}
+
+#[test]
+fn a_paid_model_with_no_known_price_is_counted_at_a_cautious_one_until_it_has_its_own() {
+    let usage = json!({"prompt_tokens": 4000, "completion_tokens": 9000});
+    let (desk, server) = (Desk::new(), Server::playing(vec![using(usage)]));
+    let arguments = server.run("--provider gemini --budget 3 --json");
+    let ran = desk.run(&arguments.replace("--requests 1", "--requests 6"));
+    let summary = ran.exits(0, "price = {").json();
+    // Each call is counted at $0.49, and sets aside about $0.85.
+    assert_eq!(
+        (text(&summary["stop"]), server.requests().len()),
+        ("budget", 5)
+    );
+    desk.write(
+        "priced.toml",
+        "[[model]]\nname = 'scripted'\nprice = { input = 1, output = 1 }",
+    );
+    let resumed = desk
+        .run("resume run --config priced.toml --iterations 9 --json")
+        .ok();
+    assert!(!resumed.stderr.contains("price = {"));
+    assert!((resumed.json()["cost_usd"].as_f64().unwrap() - 2.502).abs() < 1e-9);
+}
+
+#[test]
+fn a_cheap_unlisted_model_can_use_a_small_budget_where_the_provider_reports_the_cost() {
+    let server = Server::playing(vec![using(json!({"cost": 0.03}))]);
+    let arguments = server.run("--provider openrouter --budget 0.2");
+    let summary = Desk::new().json(&arguments.replace("--requests 1", "--requests 6"));
+    assert_eq!(
+        (text(&summary["stop"]), server.requests().len()),
+        ("budget", 6)
+    );
+}

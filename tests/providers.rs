@@ -1,5 +1,6 @@
 //! How providers fail, and what the run does about it.
 
+mod failures;
 mod keys;
 
 use std::net::{TcpListener, TcpStream};

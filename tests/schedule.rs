@@ -11,11 +11,15 @@ fn paper(server: &Server) -> String {
     )
 }
 
-/// Raises the record with these requests, and otherwise gives no code.
+/// Raises the record with these requests, and otherwise gives no code, for free.
 fn raising_at(requests: &'static [usize]) -> Server {
     Server::start(|k, _| match requests.iter().position(|&at| at == k) {
         Some(rank) => gives(&block_with(20 + rank, 0)),
-        None => says("No code."),
+        None => {
+            let mut body = completion("No code.");
+            body["usage"]["cost"] = 0.into();
+            status(200, body)
+        }
     })
 }
 
@@ -93,4 +97,25 @@ fn phases_from_a_file_give_each_model_its_own_server() {
     assert_eq!(desk.json("--case 20x27 --out run --trust")["iterations"], 8);
     assert_eq!((first.requests().len(), second.requests().len()), (3, 4));
     assert_eq!(desk.attempts("run")[8]["mutator"], "builtin");
+}
+
+#[test]
+fn in_an_independent_run_every_prompt_is_the_first_one() {
+    let server = Server::start(|k, _| match k % 3 {
+        2 => says("Lessons: none of this is passed on."),
+        _ => gives(&(block_with(20 + k / 2, k) + "fn helper() {}\n")),
+    });
+    let desk = Desk::new();
+    desk.write("evolve.toml", "selection = 'independent'");
+    desk.write("start.rs", block_with(15, 0));
+    let starts = "--start diagonal --start start.rs";
+    desk.json(&server.run(&format!("{starts} --iterations 4")));
+    assert_eq!(desk.json("resume run --iterations 7")["best"]["ones"], 23);
+    let bodies = server.bodies();
+    assert!(bodies.len() == 7 && bodies.iter().all(|body| *body == bodies[0]));
+    assert!(
+        desk.attempts("run")[2..]
+            .iter()
+            .all(|attempt| attempt["parent"] == 1)
+    );
 }

@@ -15,17 +15,19 @@ fn cluster(squeue: &str) -> Desk {
     desk
 }
 
-fn run(desk: &Desk, arguments: &str) -> Ran {
+fn on_cluster(desk: &Desk, arguments: &str) -> std::process::Command {
     let path = format!(
         "{}:{}",
         desk.path("bin").display(),
         std::env::var("PATH").unwrap()
     );
-    Ran::of(
-        desk.command(arguments)
-            .env("PATH", path)
-            .env("SQUEUE_PARTITION", "other"),
-    )
+    let mut command = desk.command(arguments);
+    command.env("PATH", path).env("SQUEUE_PARTITION", "other");
+    command
+}
+
+fn run(desk: &Desk, arguments: &str) -> Ran {
+    Ran::of(&mut on_cluster(desk, arguments))
 }
 
 #[test]
@@ -88,4 +90,64 @@ fn a_queue_that_cannot_be_read_lets_no_second_sweep_start() {
     run(&desk, SWEEP).exits(3, "Socket timed out");
     run(&desk, &format!("{SWEEP} --slurm 1")).exits(3, "Socket timed out");
     assert!(!desk.path("my $sweep/cells").exists());
+}
+
+/// Each task's dollars and requests.
+fn shares(desk: &Desk) -> Vec<(f64, u64)> {
+    let orders: serde_json::Value =
+        serde_json::from_str(&desk.read("my $sweep/slurm/tasks.json")).unwrap();
+    let share = |share: &serde_json::Value| {
+        (
+            share["budget_usd"].as_f64().unwrap(),
+            share["requests"].as_u64().unwrap(),
+        )
+    };
+    items(&orders["shares"]).iter().map(share).collect()
+}
+
+#[test]
+fn the_tasks_share_the_budget_and_the_requests_and_each_can_make_calls() {
+    // A call to this model can cost $0.45.
+    let command = format!(
+        "{SWEEP} --slurm 3 --detach --model claude-opus-4.6 --api-base http://127.0.0.1:1/v1"
+    );
+    for (flags, said, expected) in [
+        (
+            "--budget 9 --requests 7",
+            "7 requests",
+            &[(3.0, 3), (3.0, 2), (3.0, 2)][..],
+        ),
+        (
+            "--budget 9 --requests 2",
+            "2 tasks, not 3",
+            &[(4.5, 1), (4.5, 1)],
+        ),
+        ("--budget 1", "1 task, not 3", &[(1.0, 4)]),
+    ] {
+        let desk = cluster("");
+        run(&desk, &format!("{command} {flags}")).exits(0, said);
+        assert_eq!(shares(&desk), expected);
+        assert!(
+            desk.read("submitted")
+                .contains(&format!("--array=0-{}", expected.len() - 1))
+        );
+    }
+    let desk = cluster("");
+    for budget in ["0.3", "0"] {
+        run(&desk, &format!("{command} --budget {budget}")).exits(2, "could make no call");
+    }
+    assert!(!desk.path("submitted").exists());
+}
+
+#[test]
+fn a_task_does_not_inherit_the_cores_of_the_job_that_submits_it() {
+    let desk = cluster("");
+    desk.script(
+        "bin/sbatch",
+        "echo \"[$SLURM_CPUS_PER_TASK] $*\" > submitted; echo 42",
+    );
+    let mut command = on_cluster(&desk, &format!("{SWEEP} --slurm 2 --detach"));
+    Ran::of(command.env("SLURM_CPUS_PER_TASK", "48")).ok();
+    let submitted = desk.read("submitted");
+    assert!(submitted.starts_with("[]") && submitted.contains("--cpus-per-task=1 "));
 }

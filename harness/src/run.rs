@@ -8,4 +8,5 @@ pub mod iteration;
 pub mod seed;
 pub mod state;
 pub mod stop;
+mod waste;
 pub mod workers;

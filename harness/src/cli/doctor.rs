@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::cases::Size;
 use super::context::Context;
-use super::options::{Local, Options};
+use super::options::{self, Local, Options};
 use super::status::Status;
 use super::terminal;
 use crate::evaluate::stock;
@@ -148,6 +148,12 @@ async fn try_model(name: &str, settings: &Settings, local: &Local) -> Result<Str
     let caller = Caller::connect(name, settings, local.command.as_ref(), terminal::notifier())
         .map_err(|error| error.to_string())?;
     let error = match caller.probe().await {
+        Ok(Some(cost)) if settings.needs_price(name) => {
+            return Ok(format!(
+                "it answered, for at most ${cost:.4}. {}",
+                options::price_advice(name)
+            ));
+        }
         Ok(Some(cost)) => return Ok(format!("it answered, for ${cost:.4}")),
         Ok(None) => {
             return Ok("it answered, at an unknown cost that the budget cannot cover".to_owned());
@@ -157,7 +163,7 @@ async fn try_model(name: &str, settings: &Settings, local: &Local) -> Result<Str
     let advice = match (error.status, error.kind) {
         (Some(401 | 403), _) => "Check the key",
         (Some(402), _) => "Add credit to the account",
-        (_, CallErrorKind::Passing(_)) => "This may pass; try again",
+        (_, CallErrorKind::Passing) => "This may pass; try again",
         (_, CallErrorKind::Unreachable | CallErrorKind::Strange) => {
             "Check --api-base or the command, and that the server is running"
         }

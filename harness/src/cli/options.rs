@@ -8,7 +8,7 @@ use crate::mutate::model::{ModelCommand, Prompter};
 use crate::store::attempt::{BUILTIN, COMMAND};
 use crate::store::settings::config::{Layer, ModelEntry, Span};
 use crate::store::settings::{
-    Disclosure, Endpoint, Mix, PAPER_NOTICE, Preset, Provider, Settings, validate,
+    Disclosure, Endpoint, Mix, PAPER_NOTICE, Preset, Price, Provider, Settings, validate,
 };
 use crate::support::error::{Error, Result, refuse};
 use crate::support::text::count;
@@ -270,6 +270,10 @@ impl Options {
         for ignored in layers.iter().flat_map(|layer| layer.ignored(&settings)) {
             note(&format!("warning: {ignored}"));
         }
+        warn_of_ignored_effort(&settings);
+        if settings.independent && settings.records.is_some() {
+            note("warning: attempts that read the records are not independent of each other");
+        }
         validate(&settings)?;
         Prompter::new(&settings)?;
         let jobs = layers
@@ -287,6 +291,27 @@ impl Options {
             named: named.iter().flat_map(Layer::endpoints).collect(),
         })
     }
+}
+
+fn warn_of_ignored_effort(settings: &Settings) {
+    for name in settings.served_models() {
+        let has_effort =
+            (settings.models.get(name)).is_some_and(|model| model.reasoning_effort.is_some());
+        if has_effort && settings.endpoint_of(name).is_anthropic() {
+            note(&format!(
+                "warning: Anthropic's compatible endpoint ignores the reasoning_effort of {name}; set `thinking` under `extra` instead"
+            ));
+        }
+    }
+}
+
+/// For a paid model with no known price.
+pub fn price_advice(name: &str) -> String {
+    let Price { input, output } = Price::CAUTIOUS;
+    format!(
+        "The price of {name} is not known. Unless the provider reports the cost, it is counted at ${input} and ${output} for a million tokens in and out. \
+         To set it, add `price = {{ input = 1.0, output = 5.0 }}` with the true figures to its [[model]] in evolve.toml, and pass --config evolve.toml"
+    )
 }
 
 /// Says who will mutate, and what they may spend, before anything is spent.
@@ -313,6 +338,12 @@ pub fn announce(settings: &Settings) -> Result<()> {
                 settings.endpoint_of(name).url()?
             )),
         }
+    }
+    for name in settings
+        .model_names()
+        .filter(|name| settings.needs_price(name))
+    {
+        note(&format!("warning: {}", price_advice(name)));
     }
     if settings.aids.assist {
         note(

@@ -103,9 +103,14 @@ pub(super) async fn sweep(
         }
         .map(|_| None)
     };
+    let prepare = || {
+        let batch = Batch::new(folder, plan, &submission)?;
+        (batch.warning.iter()).for_each(|warning| note(&format!("warning: {warning}")));
+        Ok::<_, Error>(batch)
+    };
     if args.dry_run {
         refuse_if_going(folder).await?;
-        let script = Batch::new(folder, plan, &submission)?.script;
+        let script = prepare()?.script;
         return print_submitted(Submitted::Script(&script), &script);
     }
     // Only Ctrl-C cancels. The job outlives a closed terminal.
@@ -126,8 +131,10 @@ pub(super) async fn sweep(
                 Default::default(),
                 &terminal::notifier(),
             )?;
-            options::announce(&plan.settings)?;
-            let batch = Batch::new(folder, plan, &submission)?;
+            let batch = prepare()?;
+            let mut whole = plan.settings.clone();
+            whole.network.requests = Some(batch.requests());
+            options::announce(&whole)?;
             manifest.write(folder)?;
             let job = Job::submit(folder, &batch.write(folder)?).await?;
             note(&format!(

@@ -24,17 +24,25 @@ pub fn choose(id: Id, iteration: u64, settings: &Settings, history: &History) ->
     let number = settings.schedule.phase_of(iteration);
     let phase = settings.schedule.phase(number);
     let island = id as usize % phase.islands;
-    Choices {
+    let choices = Choices {
         id,
         parent: history
             .population
             .parent(island, phase, settings.selection, &mut rng),
         mate: history.population.archived(phase, &mut rng),
-        best_known: history.best.as_ref().map(Entry::id),
+        best_known: history.best_known,
         phase: number,
         island,
         mutator: choice::draw(&phase.models, settings.choice, history, &mut rng),
         assists: false,
+    };
+    match settings.independent {
+        true => Choices {
+            parent: history.best_known,
+            mate: history.best_known,
+            ..choices
+        },
+        false => choices,
     }
 }
 
@@ -66,7 +74,10 @@ pub(crate) fn gather(
     load: impl Fn(u64) -> Result<Attempt>,
 ) -> Result<Brief> {
     let parent = choices.parent.unwrap_or(0);
-    let mut rng = random::stream(&[settings.seed, choices.id]);
+    let mut rng = random::stream(&[
+        settings.seed,
+        if settings.independent { 0 } else { choices.id },
+    ]);
     let examples =
         history
             .population

@@ -272,6 +272,9 @@ impl<'a> InFlight<'a> {
         self.assisting.remove(&id);
         let recorded = result.and_then(|mut attempt| {
             self.store_attempt(run, &mut attempt)?;
+            if let Err(halt) = self.workers.waste.check(&attempt, &run.store.calls(id)?) {
+                self.stop_launching(halt);
+            }
             Ok(attempt)
         });
         recorded.map_err(|halt| self.stop_launching(halt)).ok()

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::waste::WasteWatch;
 use crate::evaluate::evaluator::Evaluator;
 use crate::mutate::registry::Mutators;
 use crate::store::records::Records;
@@ -14,6 +15,7 @@ pub(crate) struct Workers {
     pub evaluator: Evaluator,
     pub mutators: Mutators,
     pub records: Option<Arc<Records>>,
+    pub waste: WasteWatch,
 }
 
 impl Workers {
@@ -31,6 +33,7 @@ impl Workers {
             evaluator,
             mutators,
             records,
+            waste: WasteWatch::new(notifier.clone()),
         }
     }
 

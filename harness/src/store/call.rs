@@ -69,6 +69,19 @@ pub(crate) struct Reply {
     pub finish_reason: Option<String>,
 }
 
+impl Reply {
+    /// Starts the finish reason of a prompt that was refused. The provider's words follow.
+    const REFUSED: &str = "refused: ";
+
+    pub fn refuse(&mut self, words: &str) {
+        self.finish_reason = Some(format!("{}{words}", Reply::REFUSED));
+    }
+
+    pub fn refusal(&self) -> Option<&str> {
+        self.finish_reason.as_ref()?.strip_prefix(Reply::REFUSED)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Call {
     pub bill: Bill,

@@ -21,6 +21,8 @@ pub struct History {
     pub iterations: u64,
     /// The first attempt to reach the most ones.
     pub best: Option<Entry>,
+    /// The best that later attempts are told of: in an independent run, the best seed.
+    pub best_known: Option<Id>,
 
     /// The phases that improved on the best.
     pub raised_in: BTreeSet<usize>,
@@ -78,10 +80,14 @@ impl History {
         while self.beyond_gap.remove(&self.first_gap) {
             self.first_gap += 1;
         }
-        self.memory.add(entry);
         let tally = self.tally(&entry.choices);
         *tally.outcomes.entry(entry.verdict.outcome).or_default() += 1;
         tally.improvements += u64::from(raised);
+        if settings.independent && entry.change != Change::Seed {
+            return raised;
+        }
+        self.best_known = self.best.as_ref().map(Entry::id);
+        self.memory.add(entry);
         let current = settings
             .schedule
             .phase(settings.schedule.phase_of(self.iterations + 1));

@@ -36,6 +36,9 @@ impl Job {
         let mut sbatch = Command::new("sbatch");
         sbatch
             .env_remove("SBATCH_WAIT")
+            // These describe the job that we are inside, if any, and would pass to the new one.
+            .env_remove("SLURM_CPUS_PER_TASK")
+            .env_remove("SLURM_TRES_PER_TASK")
             .arg("--parsable")
             .args(arguments);
         let printed = call(&mut sbatch)

@@ -12,9 +12,11 @@ use serde::{Deserialize, Serialize};
 
 use super::plan::Plan;
 use super::queue::CellQueue;
+use crate::mutate::model::CallCosts;
 use crate::run::stop::End;
 use crate::support::error::{Error, Io, Result, refuse};
 use crate::support::files::{self, quoted};
+use crate::support::text::count;
 
 const FOLDER: &str = "slurm";
 const TASKS: &str = "slurm/tasks.json";
@@ -49,11 +51,15 @@ struct Share {
     cells: Vec<(Case, bool)>,
     /// A total for these cells, so that a requeued task gets no fresh allowance.
     budget_usd: f64,
+    #[serde(default)]
+    requests: Option<usize>,
 }
 
 /// All that a submission needs. Making one changes nothing on disk.
 pub struct Batch {
     pub script: String,
+    /// Why there are fewer tasks than the user asked for.
+    pub warning: Option<String>,
     options: Vec<String>,
     tasks: TaskFile,
 }
@@ -61,16 +67,26 @@ pub struct Batch {
 impl Batch {
     pub fn new(folder: &Path, plan: &Plan, submission: &Submission) -> Result<Batch> {
         let folder = std::path::absolute(folder).reading(folder)?;
-        let shares = deal(&folder, plan, submission.tasks)?;
+        let (shares, warning) = deal(&folder, plan, submission.tasks)?;
         let options = options(&folder, plan, submission, shares.len());
         Ok(Batch {
             script: script(&folder, &options, &submission.task_flags)?,
+            warning,
             options,
             tasks: TaskFile {
                 plan: plan.clone(),
                 shares,
             },
         })
+    }
+
+    /// The requests that all its tasks can have in flight.
+    pub fn requests(&self) -> usize {
+        self.tasks
+            .shares
+            .iter()
+            .filter_map(|share| share.requests)
+            .sum()
     }
 
     /// Writes the script and the tasks' orders, and returns the arguments for `sbatch`.
@@ -92,20 +108,65 @@ impl Batch {
     }
 }
 
-/// Deals out the cells, and what is left of the budget.
-fn deal(folder: &Path, plan: &Plan, tasks: usize) -> Result<Vec<Share>> {
+/// Deals out the cells, what is left of the budget, and the requests in flight. It also says why, if
+/// the last two allow fewer tasks than are `wanted`.
+fn deal(folder: &Path, plan: &Plan, wanted: usize) -> Result<(Vec<Share>, Option<String>)> {
+    /// A task stops with up to one call's worth unspent, so its share must be worth several.
+    const CALLS_PER_TASK: f64 = 3.0;
+
+    let settings = &plan.settings;
     // Cells that were asked for come first, so that every task has one.
     let mut cells: Vec<(Case, bool)> = plan.cells().into_iter().collect();
     cells.sort_by_key(|&(_, asked)| !asked);
-    let tasks = tasks.min(cells.iter().filter(|(_, asked)| *asked).count());
-    let spent = |queue: CellQueue| queue.progress().spending.committed_usd();
-    let left = (plan.settings.budget() - spent(CellQueue::whole(folder, plan)?)).max(0.0);
+    let mut tasks = wanted.min(cells.iter().filter(|(_, asked)| *asked).count());
+    let spent = CellQueue::whole(folder, plan)?.progress().spending;
+    let left = (settings.budget() - spent.committed_usd()).max(0.0);
+
+    let mut cause = None;
+    if let Some(requests) = settings
+        .network
+        .requests
+        .filter(|&n| n < tasks && settings.uses_models())
+    {
+        (tasks, cause) = (
+            requests,
+            Some(format!("--requests is {requests} for the whole sweep")),
+        );
+    }
+    let costs = CallCosts::of(settings, spent.dearest_usd);
+    if let Some(shortfall) = costs.shortfall(left) {
+        refuse!(
+            "nothing was submitted, since the sweep could make no call: {shortfall}. Raise --budget"
+        );
+    }
+    let affordable = ((left / (CALLS_PER_TASK * costs.most)) as usize).max(1);
+    if costs.most > 0.0 && affordable < tasks {
+        tasks = affordable;
+        cause = Some(format!(
+            "a call can cost ${:.2}, and ${left:.2} of the budget is left",
+            costs.most
+        ));
+    }
+
+    let requests = settings.requests().max(tasks);
     let share = |task| {
         let cells: Vec<_> = cells.iter().copied().skip(task).step_by(tasks).collect();
-        let budget_usd = spent(CellQueue::part(folder, plan, cells.clone())?) + left / tasks as f64;
-        Ok(Share { cells, budget_usd })
+        let own = CellQueue::part(folder, plan, cells.clone())?
+            .progress()
+            .spending;
+        Ok(Share {
+            cells,
+            budget_usd: own.committed_usd() + left / tasks as f64,
+            requests: Some((task..requests).step_by(tasks).count()),
+        })
     };
-    (0..tasks).map(share).collect()
+    let warning = cause.map(|cause| {
+        format!(
+            "the sweep gets {}, not {wanted}, since {cause}",
+            count(tasks as u64, "task")
+        )
+    });
+    Ok(((0..tasks).map(share).collect::<Result<_>>()?, warning))
 }
 
 fn options(folder: &Path, plan: &Plan, submission: &Submission, tasks: usize) -> Vec<String> {
@@ -122,11 +183,10 @@ fn options(folder: &Path, plan: &Plan, submission: &Submission, tasks: usize) ->
         // The tasks need the user's toolchain and keys.
         "--export=ALL".to_owned(),
     ];
-    options.extend(
-        submission
-            .jobs
-            .map(|jobs| format!("--cpus-per-task={jobs}")),
-    );
+    // Without the option, Slurm leaves a task whatever SLURM_CPUS_PER_TASK it inherits.
+    let is_given = (submission.options.iter()).any(|option| option.starts_with("--cpus-per-"));
+    let jobs = submission.jobs.or((!is_given).then_some(1));
+    options.extend(jobs.map(|jobs| format!("--cpus-per-task={jobs}")));
     options.extend(submission.options.iter().cloned());
     options
 }
@@ -161,13 +221,14 @@ fn script(folder: &Path, options: &[String], flags: &[String]) -> Result<String>
     ))
 }
 
-/// A task's plan, with its own budget, and its cells.
+/// A task's plan, with its own budget and requests, and its cells.
 pub fn task(folder: &Path, index: usize) -> Result<(Plan, CellQueue)> {
     let TaskFile { mut plan, shares } = TaskFile::read(folder)?;
     let Some(share) = shares.into_iter().nth(index) else {
         refuse!("{} has no task {index}", folder.display());
     };
     plan.settings.budget_usd = Some(share.budget_usd);
+    plan.settings.network.requests = share.requests.or(plan.settings.network.requests);
     let queue = CellQueue::part(folder, &plan, share.cells)?;
     Ok((plan, queue))
 }

@@ -10,6 +10,7 @@ use std::time::Duration;
 use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 
+use super::throttle::{Departure, Strain, Throttle};
 use crate::mutate::mutator::Halt;
 use crate::store::attempt::COMMAND;
 use crate::store::spending::Spending;
@@ -35,15 +36,18 @@ struct State {
     in_flight: usize,
     models: HashMap<String, Experience>,
     reason_closed: String,
+    /// Whether the user has been told that a call does not fit.
+    has_explained: bool,
 }
 
-/// What a model's replies have shown of its price.
+/// What a model's replies have shown of its price and its server.
 #[derive(Default)]
 struct Experience {
     answered: bool,
-    in_flight: usize,
-    /// The dearest reply, and the most that any would have cost at full length, for each token allowed.
+    throttle: Throttle,
+    /// The cost of its dearest call.
     dearest: f64,
+    /// The most that any of its replies has cost for each token.
     dearest_per_token: f64,
     /// Calls that failed before anything was known of the price.
     unquoted: u32,
@@ -55,6 +59,8 @@ pub struct Quote<'a> {
     pub model: &'a str,
     /// The most that it can cost, if the model has a price.
     pub ceiling: Option<f64>,
+    /// Whether the ceiling is only a cautious guess, and the provider will report the true cost.
+    pub is_provisional: bool,
     pub reply_tokens: u64,
 }
 
@@ -63,6 +69,7 @@ pub struct Reservation<'a> {
     budget: &'a Budget,
     quote: Quote<'a>,
     pub amount: f64,
+    departure: Departure,
     /// `None` while its cost is unknown.
     cost: Option<f64>,
 }
@@ -89,11 +96,12 @@ impl Budget {
         let _turn = self.queue.lock().await;
         loop {
             let changed = self.changed.notified();
-            if let Some(amount) = self.try_reserve(quote)? {
+            if let Some((amount, departure)) = self.try_reserve(quote)? {
                 return Ok(Reservation {
                     budget: self,
                     quote,
                     amount,
+                    departure,
                     cost: None,
                 });
             }
@@ -101,33 +109,43 @@ impl Budget {
         }
     }
 
-    fn try_reserve(&self, quote: Quote) -> Result<Option<f64>, Halt> {
+    fn try_reserve(&self, quote: Quote) -> Result<Option<(f64, Departure)>, Halt> {
         self.check_open()?;
         let state = &mut *self.state();
         let model = state.models.entry(quote.model.to_owned()).or_default();
-        let probing = quote.ceiling.is_none() && !model.answered && model.in_flight > 0;
+        let probing = quote.ceiling.is_none() && !model.answered && !model.throttle.is_idle();
         let alone = state.in_flight == 0;
         let in_full = (model.dearest_per_token * quote.reply_tokens as f64).max(model.dearest);
+        let left = self.cap - state.committed - state.reserved;
         let amount = match quote.ceiling {
+            // A cheap model must be able to use a small budget, so a lone call may reserve the rest.
+            Some(ceiling) if quote.is_provisional && alone && ceiling > left => {
+                left.max(model.dearest).max(self.dearest_before)
+            }
             Some(ceiling) => ceiling.max(model.dearest),
             None if !model.answered => self.dearest_before.max(model.dearest),
             // The full-length estimate is high. Near the cap, a lone call reserves the dearest so far.
             None if alone && state.committed + in_full > self.cap => model.dearest,
             None => in_full,
         };
-        let left = self.cap - state.committed - state.reserved;
         let is_free = quote.ceiling == Some(0.0) && amount == 0.0;
         let fits = is_free || (left > 0.0 && amount <= left + 1e-9);
         if !fits && alone {
+            if amount > 0.0 && !std::mem::replace(&mut state.has_explained, true) {
+                (self.notifier)(&format!(
+                    "A call to {} can cost ${amount:.2}, and ${:.2} of the budget is left.",
+                    quote.model,
+                    left.max(0.0)
+                ));
+            }
             return Err(Halt::Budget);
         }
-        if !fits || probing || state.in_flight >= self.requests {
+        if !fits || probing || !model.throttle.has_room() || state.in_flight >= self.requests {
             return Ok(None);
         }
-        model.in_flight += 1;
         state.in_flight += 1;
         state.reserved += amount;
-        Ok(Some(amount))
+        Ok(Some((amount, model.throttle.send())))
     }
 
     /// The dollars that are not yet spent. Calls in flight will take some.
@@ -176,6 +194,13 @@ impl Budget {
 }
 
 impl Reservation<'_> {
+    /// The server failed. Unless this call was alone, returns how many it is now sent at once.
+    pub fn ease(&self, strain: Strain) -> Option<usize> {
+        let mut state = self.budget.state();
+        let model = state.models.entry(self.quote.model.to_owned()).or_default();
+        model.throttle.failed(self.departure, strain)
+    }
+
     /// The provider refused the call, so it cost nothing.
     pub fn release(mut self) {
         self.cost = Some(0.0);
@@ -190,6 +215,7 @@ impl Reservation<'_> {
     pub fn settle(mut self, cost: Option<f64>, tokens: Option<u64>) {
         let mut state = self.budget.state();
         let model = state.models.entry(self.quote.model.to_owned()).or_default();
+        model.throttle.answered();
         let first = !std::mem::replace(&mut model.answered, true);
         if let Some(cost) = cost {
             self.cost = Some(cost);
@@ -215,7 +241,7 @@ impl Drop for Reservation<'_> {
         let before = f64::from(model.unquoted) * model.dearest;
         model.dearest = model.dearest.max(self.cost.unwrap_or(0.0));
         model.unquoted += u32::from(self.cost.is_none() && self.amount == 0.0);
-        model.in_flight -= 1;
+        model.throttle.end();
         let unquoted = f64::from(model.unquoted) * model.dearest - before;
         state.committed += self.cost.unwrap_or(self.amount) + unquoted;
         state.reserved -= self.amount;

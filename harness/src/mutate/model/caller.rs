@@ -9,12 +9,14 @@ use tokio::time::Instant;
 use super::client::{Client, Patience};
 use super::command::ModelCommand;
 use super::dialect::{CONTEXT_ADVICE, Dialect, Tokens};
+use super::failure::{CallError, CallErrorKind};
 use super::prompt::estimate_tokens;
 use super::request::Request;
-use super::response::{Answer, CallError, CallErrorKind, Usage};
+use super::response::Answer;
+use super::tariff::Tariff;
 use crate::store::attempt::COMMAND;
 use crate::store::call::Prompt;
-use crate::store::settings::{Price, Settings};
+use crate::store::settings::Settings;
 use crate::support::error::{Result, refuse};
 use crate::support::tasks::Notifier;
 
@@ -22,8 +24,8 @@ use crate::support::tasks::Notifier;
 const REMINDER: Duration = Duration::from_secs(15);
 /// More changes than a server can need. Beyond this it is refusing whatever we send.
 const MOST_ADAPTATIONS: usize = 12;
-/// What writing a prompt to a cache costs, against just reading it.
-const CACHE_WRITE: f64 = 1.25;
+/// The limit on the reply to a probe.
+const PROBE_TOKENS: u64 = 64;
 
 enum Route {
     Server(Box<Client>),
@@ -32,10 +34,13 @@ enum Route {
 
 pub struct Caller {
     pub name: String,
-    price: Option<Price>,
+    pub tariff: Tariff,
     route: Route,
     timeout: Duration,
     dialect: Mutex<Dialect>,
+    /// The dialect of the last request that was answered, or else the first one.
+    accepted: Mutex<Dialect>,
+    /// Changes since the last answer.
     adaptations: AtomicUsize,
     notifier: Notifier,
     last_reminder: Mutex<Instant>,
@@ -60,12 +65,14 @@ impl Caller {
             ),
             _ => Route::Server(Box::new(Client::connect(endpoint, &own)?)),
         };
+        let dialect = Dialect::new(name, &own, endpoint);
         Ok(Caller {
             name: name.to_owned(),
-            price: settings.price_of(name),
+            tariff: Tariff::of(name, settings),
             route,
             timeout: settings.network.timeout,
-            dialect: Mutex::new(Dialect::new(name, &own, endpoint)),
+            accepted: Mutex::new(dialect.clone()),
+            dialect: Mutex::new(dialect),
             adaptations: AtomicUsize::new(0),
             notifier,
             last_reminder: Mutex::new(Instant::now()),
@@ -79,6 +86,10 @@ impl Caller {
             .expect("no code panics while it holds the dialect")
     }
 
+    fn accepted(&self) -> MutexGuard<'_, Dialect> {
+        (self.accepted.lock()).expect("no code panics while it holds the dialect")
+    }
+
     pub fn say(&self, news: &str) {
         (self.notifier)(&format!("{}: {news}", self.name));
     }
@@ -89,21 +100,6 @@ impl Caller {
             Route::Server(client) => format!("{} at {}", self.name, client.url()),
             Route::Command(_) => self.name.clone(),
         }
-    }
-
-    /// The most that a request can cost, if the model has a price.
-    pub fn ceiling(&self, tokens: Tokens) -> Option<f64> {
-        Some(
-            self.price?
-                .of((tokens.prompt as f64 * CACHE_WRITE) as u64, tokens.reply),
-        )
-    }
-
-    /// The provider's own figure, or else one from its count of tokens and the price.
-    pub fn cost(&self, usage: Usage) -> Option<f64> {
-        let by_list = || Some(self.price?.of(usage.input_tokens?, usage.output_tokens?));
-        let is_free = self.price.is_some_and(|price| price.of(1, 1) == 0.0);
-        usage.cost_usd.or_else(by_list).or(is_free.then_some(0.0))
     }
 
     /// Sends one request, and waits for each part of the reply for at most `stall`.
@@ -137,6 +133,10 @@ impl Caller {
             answer = reply => answer,
             never = remind => never,
         };
+        if answer.error.is_none() {
+            self.accepted().clone_from(request.dialect);
+            self.adaptations.store(0, Relaxed);
+        }
         if answer.error.is_none()
             && let Some(read) = answer.usage.input_tokens
             && was_cut(request.prompt, read)
@@ -170,18 +170,46 @@ impl Caller {
     /// Whether a request that failed is worth sending again at once, in another form.
     pub fn adapt(&self, error: &CallError, request: Request) -> bool {
         let mut dialect = self.dialect();
-        if error.kind != CallErrorKind::BadRequest {
+        if !matches!(
+            error.kind,
+            CallErrorKind::BadRequest | CallErrorKind::Context
+        ) {
             return false;
         }
         // Another call has met the same refusal first.
         if *dialect != *request.dialect {
             return true;
         }
-        let change = dialect.adapt(&error.message, request.tokens);
+        let change = dialect.adapt(error, request.tokens);
         let change = change.filter(|_| self.adaptations.fetch_add(1, Relaxed) < MOST_ADAPTATIONS);
         change
             .inspect(|change| self.say(&format!("{error}; from now on {change}")))
             .is_some()
+    }
+
+    /// Whether the server has never answered a request with so high a limit.
+    pub fn is_untried(&self, request: Request) -> bool {
+        self.accepted().is_exceeded_by(request.tokens)
+    }
+
+    /// Takes back a limit that we raised, if the failed request had one.
+    pub fn lower_limit(&self, error: &CallError, request: Request) -> bool {
+        let change = self.dialect().lower(request.tokens);
+        change
+            .inspect(|change| self.say(&format!("{error}; from now on {change}")))
+            .is_some()
+    }
+
+    /// Takes back the changes that no answer has borne out, since they did not help.
+    pub fn take_back_changes(&self) {
+        let accepted = self.accepted().clone();
+        let mut dialect = self.dialect();
+        let before = dialect.clone();
+        dialect.take_back(&accepted);
+        self.adaptations.store(0, Relaxed);
+        if *dialect != before {
+            self.say("the changes to the request did not help, and are taken back");
+        }
     }
 
     /// One small call, which no run stores. It returns the cost, or why the model cannot be used.
@@ -190,12 +218,17 @@ impl Caller {
             system: "This is a test of the connection.".to_owned(),
             user: "Reply with the word OK.".to_owned(),
         };
-        let tokens = Tokens {
-            prompt: estimate_tokens(prompt) as u64,
-            reply: 64,
-        };
+        let (size, mut is_small) = (estimate_tokens(prompt) as u64, true);
         loop {
             let dialect = &self.dialect().clone();
+            let tokens = Tokens {
+                prompt: size,
+                reply: if is_small {
+                    PROBE_TOKENS
+                } else {
+                    dialect.reply_limit(size, 0)
+                },
+            };
             let request = Request {
                 name: &self.name,
                 dialect,
@@ -205,7 +238,11 @@ impl Caller {
             let answer = self.send(request, self.timeout).await;
             let is_free = answer.is_free();
             match answer.error {
-                None => return Ok(self.cost(answer.usage)),
+                None => return Ok(self.tariff.cost(answer.usage)),
+                // A model that thinks may need the limit that a run would send.
+                Some(error) if is_small && error.kind == CallErrorKind::BadRequest => {
+                    is_small = false
+                }
                 Some(error) if is_free && self.adapt(&error, request) => {}
                 Some(error) => return Err(error),
             }

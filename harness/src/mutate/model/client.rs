@@ -16,8 +16,9 @@ use secrecy::{ExposeSecret, SecretString};
 use serde_json::{Map, Value};
 use tokio::time::{Instant, timeout_at};
 
+use super::failure::CallErrorKind;
 use super::request::Request;
-use super::response::{self, Answer, CallErrorKind};
+use super::response::{self, Answer};
 use super::stream::Incoming;
 use crate::store::settings::{Endpoint, ModelSettings, variable_in};
 use crate::support::error::{Error, Result, refuse};
@@ -84,16 +85,14 @@ impl Client {
                     &self.redact(&refusal.body),
                     refusal.retry_after,
                 ),
-                Err(other) => CallErrorKind::Passing(None)
-                    .because(other.to_string())
-                    .into(),
+                Err(other) => CallErrorKind::Passing.because(other.to_string()).into(),
             },
             Err(OpenAIError::Reqwest(error)) if error.is_connect() => CallErrorKind::Unreachable
                 .because(with_causes(&error))
                 .into(),
-            Err(OpenAIError::Reqwest(error)) => CallErrorKind::Passing(None)
-                .because(with_causes(&error))
-                .into(),
+            Err(OpenAIError::Reqwest(error)) => {
+                CallErrorKind::Passing.because(with_causes(&error)).into()
+            }
             Err(_) => CallErrorKind::Strange
                 .because("the reply is not JSON; is the URL right?")
                 .into(),

@@ -7,7 +7,8 @@ use std::time::Duration;
 use rustix::process::{Pid, Signal, kill_process_group};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt};
 
-use super::response::{Answer, CallErrorKind};
+use super::failure::CallErrorKind;
+use super::response::Answer;
 use super::stream::MAX_BYTES;
 use crate::store::call::{Prompt, Reply};
 

@@ -1,5 +1,8 @@
 //! What a server takes, as learnt from what it has refused.
 
+use std::mem::take;
+
+use super::failure::{CallError, CallErrorKind, Field, words_of};
 use crate::store::settings::{Endpoint, ModelSettings};
 
 const DEFAULT_OUTPUT: u64 = 16_000;
@@ -17,6 +20,8 @@ pub const CONTEXT_ADVICE: &str = "Give it at least 8192: OLLAMA_CONTEXT_LENGTH f
 #[derive(Clone, Debug, PartialEq)]
 pub struct Dialect {
     pub limit_field: LimitField,
+    /// Whether the other name for the limit has been refused already.
+    has_renamed_limit: bool,
     pub has_system_role: bool,
     pub streams: bool,
     pub streams_usage: bool,
@@ -55,6 +60,7 @@ impl Dialect {
                 true => LimitField::MaxCompletionTokens,
                 false => LimitField::MaxTokens,
             },
+            has_renamed_limit: false,
             has_system_role: true,
             streams,
             streams_usage: streams,
@@ -98,49 +104,62 @@ impl Dialect {
         self.reply_limit(sent.prompt, affordable) > sent.reply + sent.reply / 4
     }
 
+    /// Whether a request asks for a longer reply than this dialect does.
+    pub fn is_exceeded_by(&self, sent: Tokens) -> bool {
+        sent.reply > self.output
+    }
+
+    /// If a request had a limit that we raised, undoes the last doubling for good, and says so.
+    pub fn lower(&mut self, sent: Tokens) -> Option<String> {
+        let before = (sent.reply / 2).max(self.first_output);
+        (before < sent.reply).then(|| self.cap(before.min(self.most_output)))
+    }
+
+    /// Takes back the changes of form since `earlier`, and keeps the limits on tokens.
+    pub fn take_back(&mut self, earlier: &Dialect) {
+        *self = Dialect {
+            first_output: self.first_output,
+            output: self.output,
+            most_output: self.most_output,
+            context: self.context,
+            ..earlier.clone()
+        };
+    }
+
     /// Changes what a server has complained of, and says what. `None` if nothing would help.
-    pub fn adapt(&mut self, complaint: &str, sent: Tokens) -> Option<String> {
-        let complaint = complaint.to_lowercase();
-        let says = |words: &[&str]| words.iter().any(|word| complaint.contains(word));
-        if is_about_context(&complaint) {
+    pub fn adapt(&mut self, error: &CallError, sent: Tokens) -> Option<String> {
+        let complaint = words_of(&error.message);
+        if error.kind == CallErrorKind::Context {
             return self.fit_context(&complaint, sent);
         }
-        if says(&[
-            "max_tokens",
-            "max_completion_tokens",
-            "max_new_tokens",
-            "output token",
-            "output_token",
-            "outputtoken",
-            "completion token",
-        ]) {
-            return self.fit_limit(&complaint, sent.reply);
-        }
-        let stop = |flag: &mut bool, words: &[&str]| says(words) && std::mem::take(flag);
-        let change = if stop(
-            &mut self.streams_usage,
-            &["stream_options", "include_usage"],
-        ) {
-            "leaving out stream_options"
-        } else if !says(&["upstream"]) && stop(&mut self.streams, &["stream"]) {
-            "asking for whole replies"
-        } else if stop(&mut self.marks_cache, &["cache_control", "content"]) {
-            "no longer asking for caching"
-        } else if stop(
-            &mut self.has_system_role,
-            &["system", "developer instruction", "roles must alternate"],
-        ) {
-            "sending the whole prompt as the user's"
-        } else if says(&["temperature"]) && self.temperature.take().is_some() {
-            "leaving out temperature"
-        } else if says(&["top_p"]) && self.top_p.take().is_some() {
-            "leaving out top_p"
-        } else if says(&["reasoning", "thinking"]) && self.reasoning_effort.take().is_some() {
-            "leaving out reasoning_effort"
-        } else {
-            return None;
-        };
-        Some(change.to_owned())
+        error.suspects.iter().find_map(|field| {
+            let (was_sent, change) = match field {
+                Field::Limit => return self.fit_limit(&complaint, sent.reply),
+                Field::StreamOptions => {
+                    (take(&mut self.streams_usage), "leaving out stream_options")
+                }
+                Field::Stream => (take(&mut self.streams), "asking for whole replies"),
+                Field::CacheMark => (take(&mut self.marks_cache), "no longer asking for caching"),
+                Field::SystemRole => (
+                    take(&mut self.has_system_role),
+                    "sending the whole prompt as the user's",
+                ),
+                Field::Temperature => {
+                    (self.temperature.take().is_some(), "leaving out temperature")
+                }
+                Field::TopP => (self.top_p.take().is_some(), "leaving out top_p"),
+                Field::ReasoningEffort => (
+                    self.reasoning_effort.take().is_some(),
+                    "leaving out reasoning_effort",
+                ),
+            };
+            was_sent.then(|| change.to_owned())
+        })
+    }
+
+    fn cap(&mut self, most: u64) -> String {
+        (self.output, self.most_output) = (self.output.min(most), most);
+        format!("asking for at most {most} tokens")
     }
 
     fn fit_context(&mut self, complaint: &str, sent: Tokens) -> Option<String> {
@@ -177,6 +196,21 @@ impl Dialect {
         let stated = numbers(complaint)
             .filter(|number| (LEAST_OUTPUT..sent).contains(number))
             .max();
+        let is_below_thinking = says(&["budget_tokens", "thinking budget", "thinking_budget"]);
+        let is_too_low = says(&[
+            "too small",
+            "too low",
+            "at least",
+            "must be greater",
+            "must be larger",
+            "must exceed",
+        ]);
+        if is_below_thinking || (is_too_low && stated.is_none()) {
+            let least = sent.saturating_mul(2).min(self.most_output);
+            (self.first_output, self.output) =
+                (least.max(self.first_output), least.max(self.output));
+            return (least > sent).then(|| format!("asking for {least} tokens"));
+        }
         let is_too_high = says(&[
             "too large",
             "too high",
@@ -190,9 +224,10 @@ impl Dialect {
             .or(is_too_high.then_some(sent / 2))
             .filter(|&most| most >= LEAST_OUTPUT)
         {
-            self.most_output = most - u64::from(says(&["exclusive"]));
-            self.output = self.output.min(self.most_output);
-            return Some(format!("asking for at most {} tokens", self.most_output));
+            return Some(self.cap(most - u64::from(says(&["exclusive"]))));
+        }
+        if std::mem::replace(&mut self.has_renamed_limit, true) {
+            return None;
         }
         let (field, name) = match self.limit_field {
             LimitField::MaxTokens => (LimitField::MaxCompletionTokens, "max_completion_tokens"),
@@ -201,22 +236,6 @@ impl Dialect {
         self.limit_field = field;
         Some(format!("naming the limit {name}"))
     }
-}
-
-/// Whether a complaint is that the prompt and its reply do not fit together.
-pub fn is_about_context(complaint: &str) -> bool {
-    let words = [
-        "context",
-        "max_model_len",
-        "n_ctx",
-        "too long",
-        "too many tokens",
-        "request too large",
-        "entity too large",
-    ];
-    words
-        .iter()
-        .any(|word| complaint.to_lowercase().contains(word))
 }
 
 /// The whole numbers that stand alone, so not the date in a model's name.
@@ -241,6 +260,16 @@ fn a_cap_on_replies_is_told_from_a_small_context() {
         ),
         ("max_tokens is too large", 8_000, 8_000),
         (
+            "max_tokens must be at least 1 and at most 4000",
+            8_000,
+            4_000,
+        ),
+        (
+            "budget_tokens (20000) must be less than max_tokens",
+            8_000,
+            32_000,
+        ),
+        (
             "max_tokens=16000 cannot be greater than max_model_len=max_total_tokens=8192",
             6_992,
             5_192,
@@ -255,7 +284,7 @@ fn a_cap_on_replies_is_told_from_a_small_context() {
         assert!(
             dialect
                 .adapt(
-                    complaint,
+                    &super::failure::judge(Some(400), &complaint.into(), "", None),
                     Tokens {
                         prompt: 3_000,
                         reply: 16_000

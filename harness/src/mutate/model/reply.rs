@@ -86,6 +86,9 @@ fn plain(line: &str) -> &str {
 
 fn check_finish(reply: &Reply) -> Result<(), String> {
     const COMPLETE: [&str; 6] = ["", "stop", "eos", "eos_token", "end_turn", "stop_sequence"];
+    if let Some(refusal) = reply.refusal() {
+        return Err(format!("the provider refused this prompt: {refusal}"));
+    }
     let reason = reply.finish_reason.as_deref().unwrap_or_default();
     match reason.to_lowercase().as_str() {
         "length" | "max_tokens" => {

@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::failure::{CallError, CallErrorKind, error_in, judge};
 use super::thoughts;
 use crate::store::call::Reply;
 
@@ -27,47 +28,6 @@ pub struct Usage {
     pub output_tokens: Option<u64>,
     /// The provider's own figure.
     pub cost_usd: Option<f64>,
-}
-
-/// Why a try gave no whole reply.
-#[derive(Debug, PartialEq)]
-pub struct CallError {
-    pub kind: CallErrorKind,
-    /// The provider's own words, where it had any.
-    pub message: String,
-    pub status: Option<u16>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum CallErrorKind {
-    /// The request never left.
-    Unreachable,
-    /// What answered does not speak the protocol.
-    Strange,
-    /// It may pass, and the provider may have said when.
-    Passing(Option<Duration>),
-    /// The request is wrong, and another may do.
-    BadRequest,
-    /// The key, the model or the account is wrong.
-    Refused,
-}
-
-impl CallErrorKind {
-    pub fn because(self, message: impl Into<String>) -> CallError {
-        CallError {
-            kind: self,
-            message: message.into(),
-            status: None,
-        }
-    }
-}
-
-impl std::fmt::Display for CallError {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(&self.message)?;
-        self.status
-            .map_or(Ok(()), |status| write!(f, " (status {status})"))
-    }
 }
 
 impl From<CallError> for Answer {
@@ -179,9 +139,9 @@ pub fn read(body: &Value) -> Answer {
         let status = code
             .filter(|code| (400..600).contains(code))
             .map(|code| code as u16);
-        Some(classify(status, error, &error.to_string(), None))
+        Some(judge(status, error, &error.to_string(), None))
     } else if matches!(finish_reason.as_deref(), Some("error" | "abort")) {
-        Some(CallErrorKind::Passing(None).because("the provider broke off its reply"))
+        Some(CallErrorKind::Passing.because("the provider broke off its reply"))
     } else if !body["choices"].is_array() && !body["usage"].is_object() {
         Some(
             CallErrorKind::Strange
@@ -216,7 +176,7 @@ pub fn refusal(status: u16, body: &str, retry_after: Option<Duration>) -> Answer
     let json: Value = serde_json::from_str(body).unwrap_or_default();
     Answer {
         usage: Usage::of(&json["usage"]),
-        ..classify(
+        ..judge(
             Some(status),
             error_in(&json).unwrap_or(&json),
             body,
@@ -262,69 +222,11 @@ pub fn thoughts_in(message: &Value) -> usize {
         .unwrap_or(in_parts)
 }
 
-pub fn error_in(body: &Value) -> Option<&Value> {
-    let body = body.get(0).unwrap_or(body);
-    let flat = (body["object"] == "error").then_some(body);
-    body.get("error").filter(|error| !error.is_null()).or(flat)
-}
-
-fn classify(
-    status: Option<u16>,
-    error: &Value,
-    body: &str,
-    retry_after: Option<Duration>,
-) -> CallError {
-    let said = error["message"].as_str().or(error.as_str()).unwrap_or(body);
-    let mut message = format!("{:.600}", said.trim());
-    // OpenRouter's own message is often just that the provider failed.
-    for more in [&error["metadata"]["raw"], &error["param"]] {
-        let more = more
-            .as_str()
-            .map(str::to_owned)
-            .or(more.is_object().then(|| more.to_string()));
-        if let Some(more) = more.filter(|more| !message.contains(more)) {
-            let inner: Value = serde_json::from_str(&more).unwrap_or_default();
-            message += &format!(
-                ": {:.600}",
-                error_in(&inner)
-                    .and_then(|error| error["message"].as_str())
-                    .unwrap_or(&more)
-            );
-        }
-    }
-    let details = error["details"].as_array().into_iter().flatten();
-    let delay = details
-        .filter_map(|detail| detail["retryDelay"].as_str())
-        .find_map(|delay| humantime::parse_duration(delay).ok());
-    let (body, wait) = (body.to_lowercase(), retry_after.or(delay));
-    let mentions = |words: &[&str]| words.iter().any(|word| body.contains(word));
-    let kind = match status {
-        _ if mentions(&["insufficient_quota", "invalid_api_key", "model_not_found"]) => {
-            CallErrorKind::Refused
-        }
-        Some(400 | 413 | 422) => CallErrorKind::BadRequest,
-        // llama.cpp fails thus when a chat template has no system role.
-        Some(500) if mentions(&["system role", "roles must alternate"]) => {
-            CallErrorKind::BadRequest
-        }
-        Some(402) if wait.is_some() || mentions(&["in_flight_budget"]) => {
-            CallErrorKind::Passing(wait)
-        }
-        None | Some(408 | 409 | 425 | 429 | 500..) => CallErrorKind::Passing(wait),
-        _ => CallErrorKind::Refused,
-    };
-    CallError {
-        kind,
-        message,
-        status,
-    }
-}
-
 #[test]
 fn a_wait_is_read_from_the_body_and_the_inner_providers_words_are_kept() {
     let gemini = r#"[{"error": {"message": "Quota", "details": [{}, {"retryDelay": "34s"}]}}]"#;
-    let wait = CallErrorKind::Passing(Some(Duration::from_secs(34)));
-    assert_eq!(refusal(429, gemini, None).error.unwrap().kind, wait);
+    let wait = Some(Duration::from_secs(34));
+    assert_eq!(refusal(429, gemini, None).error.unwrap().wait, wait);
     let router = r#"{"error": {"message": "Failed", "metadata": {"raw": "{\"error\": {\"message\": \"Why\"}}"}}}"#;
     assert_eq!(
         refusal(400, router, None).error.unwrap().to_string(),

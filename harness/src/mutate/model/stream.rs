@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::response::{error_in, text_of, thoughts_in};
+use super::failure::error_in;
+use super::response::{text_of, thoughts_in};
 
 /// The most bytes of a whole body, of one event, or of a stream's text and thoughts.
 pub const MAX_BYTES: usize = 4 << 20;
@@ -14,6 +15,8 @@ pub struct Incoming {
     /// The lines of data of an event that is not yet whole.
     data: String,
     is_stream: bool,
+    /// Whether that event is announced as an error.
+    is_error_event: bool,
     text: String,
     thoughts: usize,
     finish_reason: Value,
@@ -31,7 +34,7 @@ impl Incoming {
             .strip_prefix("\u{feff}".as_bytes())
             .unwrap_or(&self.pending)
             .trim_ascii_start();
-        self.is_stream |= ["data:", "event:", "id:", "retry:", ":"]
+        self.is_stream |= ["data:", "event:", "error:", "id:", "retry:", ":"]
             .iter()
             .any(|field| start.starts_with(field.as_bytes()));
         if self.is_stream
@@ -48,17 +51,30 @@ impl Incoming {
     }
 
     fn take_line(&mut self, line: &str) {
-        let Some(data) = line.trim_start_matches('\u{feff}').strip_prefix("data:") else {
-            return;
+        let data = match line.trim_start_matches('\u{feff}').split_once(':') {
+            Some(("data", data)) => data,
+            // Older versions of llama.cpp have a field of their own for errors.
+            Some(("error", data)) => {
+                self.is_error_event = true;
+                data
+            }
+            Some(("event", name)) => {
+                self.is_error_event = name.trim() == "error";
+                return;
+            }
+            _ => return,
         };
         self.is_done |= data.trim() == "[DONE]";
         self.data += data;
         match serde_json::from_str::<Value>(&self.data) {
             Err(error) if error.is_eof() => return,
+            Err(_) if self.is_error_event => self.error = self.data.trim().into(),
             Err(_) if !self.data.trim_start().starts_with('{') => {}
             Err(_) => self.error = "the stream holds an event that is not JSON".into(),
+            Ok(event) if self.is_error_event && error_in(&event).is_none() => self.error = event,
             Ok(event) => self.take_event(&event),
         }
+        self.is_error_event = false;
         self.data.clear();
     }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::paper;
 use super::prices::Price;
@@ -36,7 +36,7 @@ pub struct Layer {
     pub request_timeout: Option<Span>,
     pub request_deadline: Option<Span>,
     pub retries: Option<u32>,
-    pub selection: Option<Selection>,
+    pub selection: Option<SelectionOption>,
     pub choice: Option<MutatorChoice>,
     pub ending: Option<Ending>,
     pub vocabulary: Option<Vocabulary>,
@@ -68,6 +68,15 @@ pub struct ModelEntry {
     price: Option<Price>,
     headers: Option<BTreeMap<String, String>>,
     extra: Option<serde_json::Map<String, serde_json::Value>>,
+}
+
+/// `selection` as users write it. The settings hold it in two fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SelectionOption {
+    Rank,
+    Score,
+    Independent,
 }
 
 /// `NAME` or `NAME=WEIGHT`.
@@ -170,7 +179,13 @@ impl Layer {
         set(&mut settings.target, self.target.map(Some));
         set(&mut settings.budget_usd, self.budget.map(Some));
         set(&mut settings.timeout, span(self.timeout));
-        set(&mut settings.selection, self.selection);
+        if let Some(selection) = self.selection {
+            settings.independent = selection == SelectionOption::Independent;
+            settings.selection = match selection {
+                SelectionOption::Rank | SelectionOption::Independent => Selection::Rank,
+                SelectionOption::Score => Selection::Score,
+            };
+        }
         set(&mut settings.choice, self.choice);
         set(&mut settings.schedule.ending, self.ending);
         set(

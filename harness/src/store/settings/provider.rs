@@ -86,6 +86,23 @@ impl Endpoint {
         self.is(Provider::Openrouter)
     }
 
+    pub fn is_anthropic(&self) -> bool {
+        self.is(Provider::Anthropic)
+    }
+
+    /// Whether calls are taken to cost money: at a hosted provider, or any public name over HTTPS.
+    pub fn is_paid(&self) -> bool {
+        let is_public = |url: Url| {
+            let suffix = url.domain().and_then(|name| name.rsplit_once('.'));
+            let private = ["internal", "lan", "local", "localhost"];
+            url.scheme() == "https" && suffix.is_some_and(|(_, last)| !private.contains(&last))
+        };
+        match self.provider {
+            Some(provider) if provider != Provider::Ollama => true,
+            _ => self.url().is_ok_and(is_public),
+        }
+    }
+
     fn is(&self, provider: Provider) -> bool {
         let has_its_host =
             |url: Url| Url::parse(provider.url()).is_ok_and(|own| own.host() == url.host());
@@ -182,4 +199,21 @@ fn a_providers_key_goes_only_to_its_own_url() {
         .key_variable()
         .is_err()
     );
+}
+
+#[test]
+fn a_public_server_is_taken_to_be_paid_and_a_private_one_is_not() {
+    for (url, is_paid) in [
+        ("https://api.example.com/v1", true),
+        ("https://127.0.0.1/v1", false),
+        ("https://gpu7/v1", false),
+        ("https://llm.internal/v1", false),
+        ("http://gpu7.example.com:8000/v1", false),
+    ] {
+        let endpoint = Endpoint {
+            api_base: Some(url.to_owned()),
+            ..Endpoint::default()
+        };
+        assert_eq!(endpoint.is_paid(), is_paid, "{url}");
+    }
 }

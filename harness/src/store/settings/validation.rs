@@ -1,6 +1,6 @@
 //! Refusing settings that could not work.
 
-use super::provider::{Provider, names_a_secret, variable_in};
+use super::provider::{names_a_secret, variable_in};
 use super::values::{Mutations, Settings};
 use crate::store::attempt::{BUILTIN, SEED};
 use crate::support::error::{Result, refuse};
@@ -63,9 +63,7 @@ pub fn validate(settings: &Settings) -> Result<()> {
         let (endpoint, model) = (settings.endpoint_of(name), settings.models.get(name));
         endpoint.url()?;
         let Some(model) = model else { continue };
-        if endpoint.provider == Some(Provider::Anthropic)
-            && model.temperature.and(model.top_p).is_some()
-        {
+        if endpoint.is_anthropic() && model.temperature.and(model.top_p).is_some() {
             refuse!("{name}: Anthropic refuses temperature together with top_p; set only one");
         }
         let is_stored_secret = |(header, value): &(&String, &String)| {

@@ -29,6 +29,9 @@ pub struct Settings {
     pub records: Option<PathBuf>,
     pub schedule: Schedule,
     pub selection: Selection,
+    /// Whether every iteration starts from the seeds, and is told nothing of other attempts.
+    #[serde(default)]
+    pub independent: bool,
     pub choice: MutatorChoice,
     pub prompting: Prompting,
     pub network: Network,
@@ -164,6 +167,7 @@ impl Settings {
             records: None,
             schedule: Schedule::default(),
             selection: Selection::Rank,
+            independent: false,
             choice: MutatorChoice::Weights,
             prompting: Prompting {
                 vocabulary: Vocabulary::Full,
@@ -226,7 +230,12 @@ impl Settings {
 
     pub fn price_of(&self, model: &str) -> Option<Price> {
         let own = self.models.get(model).and_then(|model| model.price);
-        own.or_else(|| Price::listed(model))
+        own.or_else(|| Price::listed(model, self.endpoint_of(model)))
+    }
+
+    /// Whether a model is paid for at a price that we do not know.
+    pub fn needs_price(&self, model: &str) -> bool {
+        model != COMMAND && self.endpoint_of(model).is_paid() && self.price_of(model).is_none()
     }
 
     pub fn endpoint_of(&self, model: &str) -> &Endpoint {
