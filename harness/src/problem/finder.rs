@@ -38,6 +38,10 @@ impl Finder {
         name: "evolution: built-in",
         phrase: "found by evolution with the built-in mutator (not an LLM)",
     };
+    pub const EXHAUSTIVE: Finder = Finder {
+        name: "exhaustive search",
+        phrase: "found by the exhaustive search of `evolve prove`",
+    };
 
     #[rustfmt::skip]
     const ALL: &[Finder] = &[
@@ -45,6 +49,7 @@ impl Finder {
         Finder::IMPORT,
         Finder::EVOLUTION,
         Finder::BUILTIN_EVOLUTION,
+        Finder::EXHAUSTIVE,
         fixed_search!("cells", "local search on single cells"),
         fixed_search!("cyclic", "search under a cyclic group"),
         fixed_search!("groups", "search under a random group"),
