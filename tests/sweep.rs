@@ -95,17 +95,22 @@ fn cells_share_their_records_their_winners_and_one_budget() {
 #[test]
 fn ten_kills_of_a_sweep_lose_nothing() {
     let desk = Desk::new();
-    let command = "sweep --cases 24x27-28 --margin 0 --out sweep --iterations 14 --timeout 5s";
+    let command = "sweep --cases 24x27-28 --margin 0 --out sweep --timeout 2s --iterations";
     let runs = ["sweep/cells/24x27", "sweep/cells/24x28"];
-    desk.json(&command.replace("14", "1"));
+    desk.json(&format!("{command} 1"));
     let (mut rng, mut recorded) = (
         fastrand::Rng::with_seed(1),
         runs.map(|run| desk.attempts(run)),
     );
     for _ in 0..10 {
-        let child = desk.spawn(command);
-        std::thread::sleep(Duration::from_millis(rng.u64(300..1_500)));
-        stop(child, Signal::KILL);
+        let (child, before) = (
+            desk.spawn(&format!("{command} 999")),
+            recorded.concat().len(),
+        );
+        // Each kill comes after new work.
+        wait_until(|| runs.map(|run| desk.attempts(run)).concat().len() > before);
+        std::thread::sleep(Duration::from_millis(rng.u64(..200)));
+        assert_eq!(stop(child, Signal::KILL).code, -1, "it had already ended");
         let now = runs.map(|run| desk.attempts(run));
         assert!(
             recorded
@@ -116,10 +121,11 @@ fn ten_kills_of_a_sweep_lose_nothing() {
         recorded = now;
     }
     wait_until(|| desk.processes().is_empty());
-    let summary = desk.json(command);
+    let each = recorded.iter().map(Vec::len).max().unwrap() + 1;
+    let summary = desk.json(&format!("{command} {each}"));
     assert_eq!(
         (&summary["iterations"], text(&summary["stop"])),
-        (&28.into(), "iterations")
+        (&(2 * each).into(), "iterations")
     );
     for cell in items(&summary["cells"]) {
         assert_eq!(

@@ -163,13 +163,13 @@ pub(super) struct RunJson<'a> {
     /// `null` if any call's price is unknown.
     cost_usd: Option<f64>,
     spending: Spending,
-    best: Option<Best<'a>>,
+    best: Option<BestJson<'a>>,
     stop: Stop,
     reason: Option<&'a str>,
 }
 
 #[derive(Serialize)]
-struct Best<'a> {
+struct BestJson<'a> {
     id: Id,
     ones: usize,
     matrix: Vec<String>,
@@ -182,7 +182,7 @@ impl<'a> RunJson<'a> {
     pub fn of(run: &'a Run, best: Option<&'a Attempt>, end: &'a End) -> RunJson<'a> {
         let best = best.and_then(|best| {
             let matrix = best.matrix()?;
-            Some(Best {
+            Some(BestJson {
                 id: best.id(),
                 ones: matrix.ones(),
                 matrix: matrix.row_strings(),

@@ -6,7 +6,8 @@ use evolve_runner::{Case, Construction, Matrix};
 use crate::problem::check;
 use crate::store::attempt::{Findings, KeptSummary};
 
-/// The findings that are true, with the own find, unless it is the construction, and the kept matrices.
+/// Drops every invalid matrix among those that a block says it found or kept. Returns a summary of
+/// the rest; the block's own find, if that differs from its construction; and the kept matrices.
 pub fn checked(case: Case, built: &Construction) -> (Findings, Option<Matrix>, Vec<Matrix>) {
     let is_valid = |matrix: &&Matrix| check::first_violation(matrix, case.s, case.t).is_none();
     let own = built.own.as_ref().filter(is_valid);

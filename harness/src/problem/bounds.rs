@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::holdings;
 pub(crate) use bound::Bound;
-use closure::{Cell, ClosedTable};
+use closure::{BoundPair, ClosedTable};
 pub(crate) use published::Source;
 
 /// When the bundled figures were gathered.
@@ -49,7 +49,7 @@ pub(crate) enum Standing {
 impl Bounds {
     pub fn of(case: Case) -> Bounds {
         let Case { m, n, s, t, .. } = case.canonical();
-        let Cell {
+        let BoundPair {
             lower,
             upper,
             listed,
@@ -179,6 +179,33 @@ mod tests {
                 assert!(narrower.0 >= lower - lower / n);
                 assert!(lower >= narrower.0 + m.min(s - 1));
                 assert!(upper <= n * narrower.1 / (n - 1));
+                assert!(narrower.1 <= upper - m.min(s - 1));
+            }
+        }
+    }
+
+    /// A closure that gave too much would pass the test above.
+    #[test]
+    fn a_carried_bound_is_what_a_rule_gives_from_a_neighbour() {
+        for (s, t) in holdings::forbidden_shapes() {
+            for (m, n) in (s..=30).flat_map(|m| (t..=30).map(move |n| (m, n))) {
+                let Bounds { lower, upper, .. } = Bounds::of(Case::new(m, n, s, t).unwrap());
+                let [left, right, above, below] = [(m, n - 1), (m, n + 1), (m - 1, n), (m + 1, n)]
+                    .map(|(m, n)| bounds(m, n, s, t));
+                let lowers = [
+                    left.0 + s - 1,
+                    above.0 + t - 1,
+                    right.0 - right.0 / (n + 1),
+                    below.0 - below.0 / (m + 1),
+                ];
+                let uppers = [
+                    left.1 * n / (n - 1),
+                    above.1 * m / (m - 1),
+                    right.1 - (s - 1),
+                    below.1 - (t - 1),
+                ];
+                assert!(lower.carried_from.is_none() || lowers.contains(&lower.value));
+                assert!(upper.carried_from.is_none() || uppers.contains(&upper.value));
             }
         }
     }

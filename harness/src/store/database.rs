@@ -199,7 +199,8 @@ impl Store {
         self.value("SELECT count(*) FROM settings")
     }
 
-    /// The settings under which an attempt was made. If it does not say, all that it can have been.
+    /// The settings under which an attempt was made. An attempt of the first release does not
+    /// name its settings, so for that this gives every version that the run has had.
     pub fn settings_of(&self, attempt: &Attempt) -> Result<Vec<Settings>> {
         let all: Vec<Settings> = self.select("SELECT settings FROM settings ORDER BY seq", [])?;
         let number = attempt

@@ -10,10 +10,10 @@ use crate::problem::check::binomial;
 use crate::problem::holdings::rules::Line;
 
 /// The bounds of every size for one (s, t), indexed by m and then n.
-pub(super) struct ClosedTable(Vec<Vec<Cell>>);
+pub(super) struct ClosedTable(Vec<Vec<BoundPair>>);
 
 #[derive(Clone, Copy)]
-pub(super) struct Cell {
+pub(super) struct BoundPair {
     pub lower: Bound,
     pub upper: Bound,
     pub listed: bool,
@@ -86,7 +86,7 @@ impl ClosedTable {
         }
     }
 
-    pub fn get(&self, m: usize, n: usize) -> Cell {
+    pub fn get(&self, m: usize, n: usize) -> BoundPair {
         self.0[m][n]
     }
 
@@ -148,7 +148,7 @@ fn bound(value: usize, key: &str) -> Bound {
     }
 }
 
-fn from_first_principles(m: usize, n: usize, s: usize, t: usize) -> Cell {
+fn from_first_principles(m: usize, n: usize, s: usize, t: usize) -> BoundPair {
     let full = bound(m * n, "trivial");
     let (lower, upper) = match m < s || n < t {
         true => (full, full),
@@ -157,7 +157,7 @@ fn from_first_principles(m: usize, n: usize, s: usize, t: usize) -> Cell {
             (bound(0, "trivial"), bound(least, "roman75"))
         }
     };
-    Cell {
+    BoundPair {
         lower,
         upper,
         listed: false,

@@ -96,11 +96,11 @@ struct Account<'a> {
 struct SweepPage {
     as_of: &'static str,
     standings: Standings,
-    cells: Vec<Cell>,
+    cells: Vec<SweepCell>,
 }
 
 #[derive(Serialize)]
-struct Cell {
+struct SweepCell {
     #[serde(flatten)]
     row: CellResult,
     best: Option<Find>,
@@ -212,7 +212,7 @@ fn sweep_page(folder: &Path) -> Result<String> {
         let best = (row.held.as_ref()).map(|held| Find::of(held, row.attempt.as_ref()));
         // The page is passed around, and has no use for this machine's paths.
         (row.witness, row.run) = (None, None);
-        Cell { row, best }
+        SweepCell { row, best }
     };
     let rows = results::read(folder, &manifest::cases_in(folder)?)?;
     let page = SweepPage {
