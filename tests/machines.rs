@@ -1,6 +1,30 @@
-//! Older kernels, and the toolchains and disks of clusters.
+//! Older kernels, the toolchains and disks of clusters, and what changes under a run.
+
+use std::process::Command;
+use std::time::Duration;
+
+use rustix::process::{Pid, Signal, kill_process};
 
 use crate::support::*;
+
+/// Where the PATH has this program.
+fn installed(desk: &Desk, name: &str) -> String {
+    let ran = Ran::of(
+        desk.program("sh")
+            .args(["-c", &format!("command -v {name}")]),
+    );
+    ran.ok().stdout.trim().to_owned()
+}
+
+/// `evolve`, with the desk's `module/bin` first on its PATH.
+fn with_module(desk: &Desk, arguments: &str) -> Command {
+    let (mut command, bin) = (desk.command(arguments), desk.path("module/bin"));
+    command.env(
+        "PATH",
+        format!("{}:{}", bin.display(), std::env::var("PATH").unwrap()),
+    );
+    command
+}
 
 #[test]
 fn a_kernel_without_landlock_needs_an_explicit_flag() {
@@ -39,9 +63,6 @@ fn every_version_of_landlock_builds_and_confines() {
 #[test]
 fn a_compiler_from_a_module_gets_its_libraries_and_the_folders_that_the_user_lists() {
     let desk = Desk::new();
-    let real = Ran::of(desk.program("sh").args(["-c", "command -v cc"]))
-        .ok()
-        .stdout;
     desk.write("runtime/lib/needed", "yes\n");
     desk.write("licence/needed", "yes\n");
     desk.script(
@@ -49,25 +70,92 @@ fn a_compiler_from_a_module_gets_its_libraries_and_the_folders_that_the_user_lis
         &format!(
             "read a < \"$LD_LIBRARY_PATH/needed\" && read b < {:?} && exec {} \"$@\"",
             desk.path("licence/needed"),
-            real.trim()
+            installed(&desk, "cc")
         ),
     );
     desk.write(
         "block.rs",
         block("g.set(0, 0, std::env::vars().count() == 0);"),
     );
-    let mut command = desk.command("eval block.rs --case 9x9 --json");
-    let path = format!(
-        "{}:{}",
-        desk.path("module/bin").display(),
-        std::env::var("PATH").unwrap()
-    );
-    command
-        .env("PATH", path)
-        .env("LD_LIBRARY_PATH", desk.path("runtime/lib"));
+    let mut command = with_module(&desk, "eval block.rs --case 9x9 --json");
+    command.env("LD_LIBRARY_PATH", desk.path("runtime/lib"));
     assert_ne!(Ran::of(&mut command).code, 0);
     command.env("EVOLVE_TOOLCHAIN_PATH", desk.path("licence"));
     assert_eq!(Ran::of(&mut command).ok().json()["ones"], 1);
+}
+
+#[test]
+fn a_compiler_cache_in_the_place_of_cc_does_not_stop_linking() {
+    for wrapper in ["ccache", "sccache", "distcc", "a script"] {
+        let desk = Desk::new();
+        if wrapper == "a script" {
+            let real = installed(&desk, "cc");
+            desk.script(
+                "module/bin/cc",
+                &format!("mkdir -p \"${{HOME:?}}/.cache\" && exec {real} \"$@\""),
+            );
+        } else {
+            desk.script(&format!("module/bin/{wrapper}"), "exit 1");
+            std::os::unix::fs::symlink(wrapper, desk.path("module/bin/cc")).unwrap();
+        }
+        let ran = Ran::of(&mut with_module(&desk, "eval diagonal --case 9x9 --json"));
+        assert_eq!(ran.ok().json()["ones"], 9, "{wrapper}");
+    }
+}
+
+#[test]
+fn what_changes_under_a_run_is_named_and_the_run_resumes() {
+    for (change, words) in [
+        ("rm -r tmp/*", "was cleaned"),
+        ("find tmp -type f -delete", "was cleaned"),
+        ("echo 'exit 1' >module/bin/cc", "cc was updated or removed"),
+        ("rm module/bin/rustc", "rustc was updated or removed"),
+    ] {
+        let desk = Desk::new();
+        let sysroot = Ran::of(desk.program("rustc").arg("--print=sysroot")).stdout;
+        let (rustc, cc) = (
+            format!("{}/bin/rustc", sysroot.trim()),
+            installed(&desk, "cc"),
+        );
+        desk.script("module/bin/cc", &format!("exec {cc} \"$@\""));
+        // It hides its sysroot, so that evolve goes on calling the script.
+        desk.script(
+            "module/bin/rustc",
+            &format!("[ \"$1\" = --print=sysroot ] && shift && echo /none\nexec {rustc:?} \"$@\""),
+        );
+        let folder = desk.path("");
+        let server = Server::start(move |k, _| {
+            if k == 0 {
+                Ran::of(Command::new("sh").args(["-c", change]).current_dir(&folder)).ok();
+            }
+            gives(&block_with(20, k))
+        });
+        let run = server.run("--iterations 1 --unconfined");
+        let ran = Ran::of(&mut with_module(&desk, &run)).exits(3, words);
+        assert!(ran.stderr.contains("evolve resume run") && !ran.stderr.contains("Check that"));
+        desk.json(&format!("resume run --api-base {}", server.url()));
+        assert_eq!(desk.outcomes("run"), ["valid"], "{change}");
+    }
+}
+
+#[test]
+fn a_candidate_does_not_time_out_while_evolve_is_suspended() {
+    let desk = Desk::new();
+    desk.write(
+        "slow.rs",
+        block("std::thread::sleep(std::time::Duration::from_secs(2));"),
+    );
+    let child = desk.spawn("eval slow.rs --case 9x9 --timeout 4s --json");
+    // The seed block is tried first, and does not last.
+    wait_until(|| {
+        let earlier = desk.processes();
+        std::thread::sleep(Duration::from_millis(300));
+        (desk.processes().iter())
+            .any(|process| process.contains("Load") && earlier.contains(process))
+    });
+    kill_process(Pid::from_child(&child), Signal::STOP).unwrap();
+    std::thread::sleep(Duration::from_millis(4_500));
+    assert_eq!(stop(child, Signal::CONT).json()["outcome"], "valid");
 }
 
 #[test]

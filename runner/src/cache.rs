@@ -1,6 +1,6 @@
 //! The compiled DSL, kept between runs.
 //!
-//! An entry is one file, named by everything that it depends on, ending in its own checksum and
+//! Each build is one file, named by everything that it depends on, ending in its own checksum and
 //! written by atomic rename. So processes and unlike machines can share the folder without a lock.
 
 use std::fs;
@@ -14,11 +14,11 @@ pub(crate) fn folder() -> Option<PathBuf> {
     named.or_else(|| Some(dirs::cache_dir()?.join("evolve")))
 }
 
-pub(crate) struct Entry(Option<PathBuf>);
+pub(crate) struct CachedFile(Option<PathBuf>);
 
-impl Entry {
-    pub fn named(dependencies: &str) -> Entry {
-        Entry(folder().map(|folder| folder.join(format!("dsl-{:.32}", digest(dependencies)))))
+impl CachedFile {
+    pub fn named(dependencies: &str) -> CachedFile {
+        CachedFile(folder().map(|folder| folder.join(format!("dsl-{:.32}", digest(dependencies)))))
     }
 
     /// The contents, unless they are missing or damaged.

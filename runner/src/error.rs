@@ -48,15 +48,14 @@ pub enum Error {
     /// The compiler or linker is missing or unfit. The text names the cure.
     #[error("{0}")]
     Toolchain(String),
-    /// The kernel lacks Landlock or seccomp.
+    /// The system lacks Landlock or seccomp. The text says why.
     #[error(
-        "this kernel cannot confine candidates ({0}). That needs seccomp and Landlock, which came \
-         with Linux 5.13 and must be listed in /sys/kernel/security/lsm. RHEL 8 and early RHEL 9 \
-         lack it, and a container may block it. Use another machine, have `landlock` added to the \
-         kernel's `lsm=` option, or pass --unconfined, which gives every block your own access to \
-         files and the network"
+        "{0}. Or pass --unconfined, which gives every block your own access to files and the network"
     )]
     CannotConfine(String),
+    /// Something that the runner set up with is no longer as it was. The text says what.
+    #[error("{0} while evolve was running. Starting evolve again sets everything up afresh")]
+    Changed(String),
     /// A child process could not be set up.
     #[error("cannot start a candidate: {0}")]
     Child(String),

@@ -1,7 +1,7 @@
 //! From a block to two matrices: parse, vet, splice, compile, confine, load.
 //!
 //! The runner knows nothing of scores or models. A block's failure is a value, a [`BlockError`]; an
-//! [`Error`] means that the machine failed. Linux only.
+//! [`Error`] means that the machine failed. Children are confined only on Linux.
 //!
 //! The runner starts the current program again to confine each child, so `main` must call
 //! [`serve_if_child`] before anything else.
@@ -20,6 +20,7 @@ mod process;
 mod runner;
 mod sandbox;
 mod scratch;
+mod system;
 mod toolchain;
 mod vet;
 

@@ -1,7 +1,7 @@
 //! Running a child to its end: under a deadline, with bounded output, leaving nothing behind.
 
 use std::io::{self, PipeReader, Read};
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, ExitStatus};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,6 +14,9 @@ use crate::error::{At, Error};
 
 /// How much of the start of a stream is kept, and how much of its end.
 const KEPT: usize = 256 << 10;
+
+/// A turn of the supervising loop takes 20 ms. After one longer than this, we had been suspended.
+const LONGEST_TURN: Duration = Duration::from_millis(500);
 
 /// Stops work in progress from another thread.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +50,7 @@ impl Finished {
 }
 
 /// Runs the command in a process group of its own, which is killed when the command ends.
+/// Time for which this process is suspended, as by Ctrl-Z, does not count toward the timeout.
 ///
 /// The calling thread must outlive the child, since the kernel ties a parent-death signal to it.
 pub(crate) fn supervise(
@@ -63,11 +67,14 @@ pub(crate) fn supervise(
     drop(command); // It holds the pipes' writing ends open.
 
     let mut streams = [channel.0, stdout.0, stderr.0].map(Stream::new);
+    let (mut elapsed, mut last_turn) = (Duration::ZERO, started);
     let timed_out = loop {
+        let now = Instant::now();
+        elapsed += (now - std::mem::replace(&mut last_turn, now)).min(LONGEST_TURN);
         if cancel.is_cancelled() {
             return Err(Error::Cancelled);
         }
-        if started.elapsed() > timeout {
+        if elapsed > timeout {
             break true;
         }
         let exited = group.has_exited().at(&program)?;
@@ -76,13 +83,18 @@ pub(crate) fn supervise(
         }
     };
     let status = group.end().at(&program)?;
+    // A child that ran on while we were suspended is ended by its limit on CPU time.
+    let was_ended = [Signal::KILL, Signal::XCPU]
+        .map(|signal| Some(signal.as_raw()))
+        .contains(&status.signal());
+    let timed_out = timed_out || was_ended && started.elapsed() > timeout;
     let [channel, stdout, stderr] = streams.map(|stream| stream.kept);
     Ok(Finished {
         status: (!timed_out).then_some(status),
         channel,
         stdout: String::from_utf8_lossy(&stdout).into_owned(),
         stderr: String::from_utf8_lossy(&stderr).into_owned(),
-        elapsed: started.elapsed(),
+        elapsed,
     })
 }
 

@@ -18,12 +18,11 @@ use crate::kit::{Candidate, Crate, Kit};
 use crate::limits::Limits;
 use crate::loader::{self, Construction, Notes};
 use crate::process::{Cancel, Finished, supervise};
-use crate::sandbox::{Confinement, READY, Role, Task, landlock_version};
+use crate::sandbox::{Confinement, READY, Role, Task};
 use crate::scratch::Scratch;
+use crate::system;
 use crate::toolchain::Toolchain;
 
-/// This program, even if its file has been replaced since it started.
-const HOST: &str = "/proc/self/exe";
 const COMPILER_MEMORY: u64 = 4 << 30;
 const DSL_BUILD_TIME: Duration = Duration::from_secs(600);
 const DSL_LIBRARY: &str = "libevolve_blocks.rlib";
@@ -65,20 +64,24 @@ pub struct Runner {
     landlock_version: u8,
     kit: Kit,
     scratch: Scratch,
+    /// False until the compiled DSL is in the scratch folder.
+    has_dsl: bool,
 }
 
 impl Runner {
     /// Checks the toolchain and the kernel, and compiles the DSL unless it is cached.
     pub fn new(confinement: Confinement, cancel: &Cancel) -> Result<Runner, Error> {
-        let runner = Runner {
+        let mut runner = Runner {
             toolchain: Toolchain::find()?,
             confinement,
-            landlock_version: landlock_version(),
+            landlock_version: system::landlock_version(),
             kit: Kit::current(),
             scratch: Scratch::new()?,
+            has_dsl: false,
         };
         runner.probe(cancel)?;
         runner.provide_dsl(cancel)?;
+        runner.has_dsl = true;
         Ok(runner)
     }
 
@@ -184,11 +187,26 @@ impl Runner {
         })
     }
 
+    /// Fails if the toolchain or the compiled DSL is no longer as it was at the start. Ask this
+    /// when a build fails that should not have.
+    pub fn check_unchanged(&self) -> Result<(), Error> {
+        if let Some(tool) = self.toolchain.changed_tool() {
+            return Err(Error::Changed(format!(
+                "{} was updated or removed",
+                tool.display()
+            )));
+        }
+        match self.has_dsl && !self.scratch.path().join(DSL_LIBRARY).exists() {
+            true => Err(self.scratch.was_cleaned()),
+            false => Ok(()),
+        }
+    }
+
     fn probe(&self, cancel: &Cancel) -> Result<(), Error> {
         let limits = Limits::new(Duration::from_secs(60));
         match self.run(Role::Probe, Path::new("/dev/null"), limits, cancel) {
             Err(Error::Child(cause)) if self.confinement == Confinement::Required => {
-                Err(Error::CannotConfine(cause))
+                Err(Error::CannotConfine(system::why_unconfined(&cause)))
             }
             other => other.map(drop),
         }
@@ -201,8 +219,8 @@ impl Runner {
             &self.kit.digest(),
             &DSL_FLAGS.concat(),
         ];
-        let entry = cache::Entry::named(&dependencies.map(String::as_str).concat());
-        let bytes = match entry.read() {
+        let cached = cache::CachedFile::named(&dependencies.map(String::as_str).concat());
+        let bytes = match cached.read() {
             Some(bytes) => bytes,
             None => {
                 let folder = self.scratch.subfolder()?;
@@ -215,7 +233,7 @@ impl Runner {
                 )?;
                 let bytes = fs::read(&library).at(&library)?;
                 // Without a cache, the next start is only slower.
-                let _ = entry.write(&bytes);
+                let _ = cached.write(&bytes);
                 bytes
             }
         };
@@ -258,10 +276,12 @@ impl Runner {
             // Ends a linker that is orphaned when the harness is killed.
             cpu_seconds: 4 * timeout.as_secs(),
         };
-        let mut command = task.command(Path::new(HOST), folder, &self.toolchain.rustc);
+        let mut command = task.command(folder, &self.toolchain.rustc);
         command
             .env("PATH", &self.toolchain.search_path)
             .env("TMPDIR", folder)
+            // For a linker that is a script around a tool with a cache.
+            .env("HOME", folder)
             .envs(self.toolchain.variables.iter().cloned());
         command.arg("--error-format=json");
         command.arg(joined("-Clinker=", &self.toolchain.linker));
@@ -274,7 +294,7 @@ impl Runner {
         timeout: Duration,
         cancel: &Cancel,
     ) -> Result<Result<(), BlockError>, Error> {
-        let child = ready(supervise(rustc, timeout, cancel)?)?;
+        let child = self.supervise(rustc, timeout, cancel)?;
         if child.succeeded() {
             return Ok(Ok(()));
         }
@@ -293,6 +313,7 @@ impl Runner {
                 BlockErrorKind::CompileError.because(format!("the compiler gave up ({status})"))
             }
             (Some(status), None) => {
+                self.check_unchanged()?;
                 let said = child.stderr.trim();
                 return Err(Error::Toolchain(format!(
                     "rustc failed ({status}): {said:.1000}\nIf the toolchain needs files outside its own folders, list those folders in EVOLVE_TOOLCHAIN_PATH"
@@ -315,19 +336,28 @@ impl Runner {
             memory_bytes: limits.memory_bytes,
             cpu_seconds: limits.run_time.as_secs() + 5,
         };
-        let command = task.command(Path::new(HOST), Path::new("/"), target);
-        ready(supervise(command, limits.run_time, cancel)?)
+        let command = task.command(Path::new("/"), target);
+        self.supervise(command, limits.run_time, cancel)
     }
-}
 
-/// Fails if the child ended before it had set itself up.
-fn ready(child: Finished) -> Result<Finished, Error> {
-    match child.status {
-        Some(status) if child.channel.first() != Some(&READY) => Err(Error::Child(format!(
-            "{:.500}; {status}",
-            child.stderr.trim()
-        ))),
-        _ => Ok(child),
+    /// Runs a child. It is an error if that ends before it has set itself up.
+    fn supervise(
+        &self,
+        command: Command,
+        timeout: Duration,
+        cancel: &Cancel,
+    ) -> Result<Finished, Error> {
+        let child = supervise(command, timeout, cancel)?;
+        match child.status {
+            Some(status) if child.channel.first() != Some(&READY) => {
+                self.check_unchanged()?;
+                Err(Error::Child(format!(
+                    "{:.500}; {status}",
+                    child.stderr.trim()
+                )))
+            }
+            _ => Ok(child),
+        }
     }
 }
 

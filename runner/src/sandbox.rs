@@ -3,9 +3,7 @@
 //! The runner starts the current program again with a [`Task`]. That fresh, single-threaded
 //! process sets its own limits, and only then loads a candidate or becomes the compiler.
 
-mod files;
-mod role;
-mod syscalls;
+pub(crate) mod role;
 
 use std::convert::Infallible;
 use std::error::Error;
@@ -15,11 +13,10 @@ use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{self, Command, Stdio};
 
-use rustix::process::{self as unix, Resource, Rlimit, Signal};
+use rustix::process::{self as unix, Resource, Rlimit};
 use serde::{Deserialize, Serialize};
 
-use crate::loader;
-pub(crate) use files::landlock_version;
+use crate::{loader, system};
 pub(crate) use role::Role;
 
 const CHILD_FLAG: &str = "--evolve-runner-child";
@@ -30,7 +27,7 @@ pub(crate) const READY: u8 = b'R';
 /// Whether children are confined by Landlock and seccomp. Limits on resources apply either way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Confinement {
-    /// Refuse to work on a kernel that cannot.
+    /// Refuse to work on a system that cannot.
     Required,
     /// Candidates get the user's own access.
     Off,
@@ -49,9 +46,9 @@ pub(crate) struct Task {
 impl Task {
     /// The command for a child that works on `target` in `folder`, with no variable but the
     /// one that tells where a toolchain from a module has its libraries.
-    pub fn command(&self, host: &Path, folder: &Path, target: &Path) -> Command {
+    pub fn command(&self, folder: &Path, target: &Path) -> Command {
         let task = serde_json::to_string(self).expect("the toolchain's paths are UTF-8");
-        let mut command = Command::new(host);
+        let mut command = Command::new(system::this_program());
         command.args([CHILD_FLAG, &process::id().to_string(), &task]);
         command.arg(target).env_clear().current_dir(folder);
         command.envs(std::env::var_os("LD_LIBRARY_PATH").map(|paths| ("LD_LIBRARY_PATH", paths)));
@@ -82,7 +79,7 @@ fn serve(
     arguments: &[OsString],
 ) -> Result<Infallible, Box<dyn Error>> {
     let task: Task = serde_json::from_slice(task.as_encoded_bytes())?;
-    unix::set_parent_process_death_signal(Some(Signal::KILL))?;
+    system::die_with_parent()?;
     if *parent != *std::os::unix::process::parent_id().to_string() {
         return Err("the parent has gone".into());
     }
@@ -100,8 +97,7 @@ fn serve(
         loader::preload(library)?;
     }
     if task.confinement == Confinement::Required {
-        files::confine(&task.role, target, task.landlock_version)?;
-        syscalls::confine(&task.role).map_err(|cause| format!("seccomp failed: {cause}"))?;
+        system::confine(&task.role, target, task.landlock_version)?;
     }
     channel.write_all(&[READY])?;
     match task.role {
@@ -128,13 +124,15 @@ fn limit_resources(task: &Task) -> rustix::io::Result<()> {
         Role::Compile { .. } => (Resource::Data, 256 << 20),
         _ => (Resource::As, 0),
     };
-    for (resource, wanted) in [
-        (memory, task.memory_bytes),
+    let mut limits = vec![
         (Resource::Fsize, file_bytes),
         (Resource::Cpu, task.cpu_seconds),
-        (Resource::Stack, 8 << 20),
         (Resource::Core, 0),
-    ] {
+    ];
+    if system::LIMITS_MEMORY {
+        limits.extend([(memory, task.memory_bytes), (Resource::Stack, 8 << 20)]);
+    }
+    for (resource, wanted) in limits {
         let ceiling = unix::getrlimit(resource).maximum;
         let current = Some(ceiling.map_or(wanted, |ceiling| ceiling.min(wanted)));
         let maximum = current;

@@ -10,6 +10,7 @@ use tempfile::TempDir;
 
 use crate::cache;
 use crate::error::{At, Error};
+use crate::system::{self, is_noexec};
 
 const PREFIX: &str = "evolve-scratch-";
 /// Locked for as long as the folder's owner lives.
@@ -20,7 +21,7 @@ const CONTENTS: &str = "contents";
 pub(crate) struct Scratch {
     // Dropped in this order.
     contents: TempDir,
-    _folder: TempDir,
+    folder: TempDir,
     _lock: File,
 }
 
@@ -48,7 +49,7 @@ impl Scratch {
             .at(folder.path())?;
         Ok(Scratch {
             contents,
-            _folder: folder,
+            folder,
             _lock,
         })
     }
@@ -59,7 +60,18 @@ impl Scratch {
 
     /// A folder for one build.
     pub fn subfolder(&self) -> Result<TempDir, Error> {
-        TempDir::new_in(self.path()).at(self.path())
+        match TempDir::new_in(self.path()) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => Err(self.was_cleaned()),
+            made => made.at(self.path()),
+        }
+    }
+
+    /// The error for a file of ours that has gone.
+    pub fn was_cleaned(&self) -> Error {
+        let folder = self.folder.path().display();
+        Error::Changed(format!(
+            "the temporary folder {folder}, which TMPDIR can move, was cleaned"
+        ))
     }
 
     /// Fails when there is too little room to blame a failed build on the block.
@@ -74,15 +86,10 @@ impl Scratch {
 
 /// The temporary folder, or else one in the cache if that is mounted `noexec`.
 fn place_for_programs() -> Result<PathBuf, Error> {
-    let is_noexec = |folder: &Path| {
-        rustix::fs::statvfs(folder)
-            .is_ok_and(|disk| disk.f_flag.contains(rustix::fs::StatVfsMountFlags::NOEXEC))
-    };
     let temp = std::env::temp_dir();
     // The cache may be shared by machines that cannot see each other's locks.
     let in_cache = || {
-        let host = fs::read_to_string("/proc/sys/kernel/hostname").unwrap_or_default();
-        let folder = cache::folder()?.join(format!("scratch-{}", host.trim()));
+        let folder = cache::folder()?.join(format!("scratch-{}", system::hostname()));
         (fs::create_dir_all(&folder).is_ok() && !is_noexec(&folder)).then_some(folder)
     };
     let place = if is_noexec(&temp) {

@@ -3,36 +3,37 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::SystemTime;
 
 use crate::error::Error;
+use crate::system::{INSTALL_LINKER, TOOLCHAIN_VARIABLES};
 
 /// The DSL's own minimum.
 const OLDEST: &str = env!("CARGO_PKG_RUST_VERSION");
 
-/// The lists of folders with which an environment module sets up a C toolchain.
-const VARIABLES: [&str; 4] = [
-    "LD_LIBRARY_PATH",
-    "LIBRARY_PATH",
-    "COMPILER_PATH",
-    "GCC_EXEC_PREFIX",
-];
+/// Programs that pose as `cc` to cache or distribute compilation. They do nothing for linking, and
+/// need files and servers that a confined compiler lacks.
+const WRAPPERS: [&str; 5] = ["ccache", "sccache", "buildcache", "distcc", "icecc"];
 
 pub(crate) struct Toolchain {
     /// The real compiler, not rustup's proxy, which would need the user's environment.
     pub rustc: PathBuf,
     pub linker: PathBuf,
     /// The standard library as a shared object. Linking against it saves an eighth of a build.
+    /// A `.dylib` is not used, since a candidate would need its path to find it.
     pub shared_std: Option<PathBuf>,
     /// Flags that make a candidate quick to build here.
     pub quick_flags: Vec<&'static str>,
     /// Where the linker looks for its own tools.
     pub search_path: OsString,
-    /// Those of [`VARIABLES`] that are set.
+    /// Those of [`TOOLCHAIN_VARIABLES`] that are set.
     pub variables: Vec<(&'static str, OsString)>,
     /// The folders that the two are installed in, or may need.
     pub homes: Vec<PathBuf>,
     /// The compiler's version and this CPU's features.
     pub identity: String,
+    /// The compiler and the linker, each with the time at which its file was last written.
+    written: [(PathBuf, Option<SystemTime>); 2],
 }
 
 impl Toolchain {
@@ -60,29 +61,20 @@ impl Toolchain {
         let [sysroot, libraries, features] = [(); 3].map(|()| facts.next().unwrap_or_default());
         let own = Path::new(sysroot).join("bin/rustc");
 
-        let linker = ["cc", "gcc", "clang"]
-            .iter()
-            .find_map(|name| which::which(name).ok());
-        let linker = linker.ok_or_else(|| {
-            Error::Toolchain(
-                "no linker was found: rustc needs `cc`, `gcc` or `clang` on the PATH. Install a C \
-                 compiler, such as Debian's build-essential or Fedora's gcc"
-                    .to_owned(),
-            )
+        let linker = installed(&["cc", "gcc", "clang"]).next().ok_or_else(|| {
+            Error::Toolchain(format!("no linker was found: rustc needs `cc`, `gcc` or `clang` on the PATH. {INSTALL_LINKER}"))
         })?;
-        // A module may have its own binutils, and a wrapper such as ccache needs the real compiler.
-        let tools = ["ld", "cc", "gcc"]
-            .iter()
-            .flat_map(which::which_all)
-            .flatten();
+        // A module may have its own binutils, and a script may call the real compiler.
+        let tools = installed(&["ld", "cc", "gcc"]);
         let tools = Vec::from_iter([linker.clone()].into_iter().chain(tools));
         let folders = tools
             .iter()
             .filter_map(|tool| tool.parent())
             .chain(["/usr/bin", "/bin"].map(Path::new));
         let variables = Vec::from_iter(
-            VARIABLES
-                .into_iter()
+            TOOLCHAIN_VARIABLES
+                .iter()
+                .copied()
                 .filter_map(|name| Some((name, std::env::var_os(name)?))),
         );
         let extra = std::env::var_os("EVOLVE_TOOLCHAIN_PATH");
@@ -102,8 +94,10 @@ impl Toolchain {
         );
         homes.extend(real_tools.into_iter().chain([sysroot.into()]));
         homes.retain(|path| path.to_str().is_some());
+        let rustc = if own.is_file() { own } else { named };
         Ok(Toolchain {
-            rustc: if own.is_file() { own } else { named },
+            written: [&rustc, &linker].map(|tool| (tool.clone(), last_written(tool))),
+            rustc,
             search_path: std::env::join_paths(folders).unwrap_or_default(),
             variables,
             homes,
@@ -113,6 +107,28 @@ impl Toolchain {
             identity: version + features,
         })
     }
+
+    /// The compiler or the linker, if its file has been replaced or removed since it was found.
+    pub fn changed_tool(&self) -> Option<&Path> {
+        let changed = self
+            .written
+            .iter()
+            .find(|(tool, then)| last_written(tool) != *then);
+        changed.map(|(tool, _)| tool.as_path())
+    }
+}
+
+fn last_written(tool: &Path) -> Option<SystemTime> {
+    tool.metadata().ok()?.modified().ok()
+}
+
+/// The programs on the PATH that have these names, leaving out the [`WRAPPERS`].
+fn installed(names: &[&str]) -> impl Iterator<Item = PathBuf> {
+    let is_wrapper = |tool: &PathBuf| {
+        (tool.canonicalize()).is_ok_and(|real| WRAPPERS.iter().any(|name| real.ends_with(name)))
+    };
+    let all = names.iter().flat_map(which::which_all).flatten();
+    all.filter(move |tool| !is_wrapper(tool))
 }
 
 fn quick_flags(libraries: &Path, features: &str) -> Vec<&'static str> {

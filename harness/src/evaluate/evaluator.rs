@@ -179,7 +179,11 @@ fn try_seed(runner: &Runner, cancel: &Cancel) -> Result<()> {
         limits,
         cancel,
     )?;
-    trial.result.map(drop).map_err(|fault| Error::Environment(format!(
+    let Err(fault) = trial.result else {
+        return Ok(());
+    };
+    runner.check_unchanged()?;
+    Err(Error::Environment(format!(
         "even the seed block fails here: {fault}\nCheck that `cc` can link a Rust program, and that TMPDIR allows executable files."
     )))
 }

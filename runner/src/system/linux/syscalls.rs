@@ -9,7 +9,7 @@ use seccompiler::{
     SeccompRule,
 };
 
-use super::role::Role;
+use crate::sandbox::role::Role;
 
 /// Enough to load a library, compute, print and exit.
 const COMPUTING: &[c_long] = &[

@@ -8,7 +8,7 @@ use landlock::{
     path_beneath_rules,
 };
 
-use super::role::Role;
+use crate::sandbox::role::Role;
 
 /// What starting a dynamically linked program takes.
 const LIBRARIES: &[&str] = &[
