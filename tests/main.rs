@@ -7,6 +7,7 @@ mod atlas;
 mod blocks;
 mod claims;
 mod commands;
+mod compare;
 mod dialects;
 mod export;
 mod fill;

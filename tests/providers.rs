@@ -306,3 +306,29 @@ fn a_redirect_is_not_followed() {
         .exits(3, "307");
     assert!(elsewhere.requests().is_empty());
 }
+
+#[test]
+fn a_socks_proxy_is_used() {
+    use std::io::{Read, Write, copy};
+    let server = Server::playing(vec![gives(&block_with(30, 0))]);
+    let (proxy, behind) = (TcpListener::bind("127.0.0.1:0").unwrap(), *server.address());
+    let url = format!("socks5://{}", proxy.local_addr().unwrap());
+    // It agrees to no authentication and to an IPv4 address, and then relays to the server.
+    std::thread::spawn(move || -> std::io::Result<u64> {
+        let (mut client, _) = proxy.accept()?;
+        client.read_exact(&mut [0; 3])?;
+        client.write_all(&[5, 0])?;
+        client.read_exact(&mut [0; 10])?;
+        client.write_all(&[5, 0, 0, 1, 0, 0, 0, 0, 0, 0])?;
+        let mut server = TcpStream::connect(behind)?;
+        let (mut from, mut to) = (server.try_clone()?, client.try_clone()?);
+        std::thread::spawn(move || copy(&mut from, &mut to));
+        copy(&mut client, &mut server)
+    });
+    // Only the proxy leads from this address to the server.
+    let arguments = server
+        .run("--iterations 1 --json")
+        .replace("127.0.0.1", "127.0.0.2");
+    let ran = Ran::of(Desk::new().command(&arguments).env("ALL_PROXY", url));
+    assert_eq!(ran.ok().json()["best"]["ones"], 30);
+}

@@ -7,6 +7,7 @@ mod block_file;
 mod blocks;
 mod bounds;
 mod cases;
+mod compare;
 mod context;
 mod doctor;
 mod eval;
@@ -70,6 +71,7 @@ async fn dispatch(cli: Cli) -> Result<Status> {
         Command::Blocks(args) => blocks::blocks(context, args),
         Command::List(args) => list::list(context, args),
         Command::Show(args) => show::show(context, args),
+        Command::Compare(args) => compare::compare(context, args),
         Command::Report(args) => report::report(context, args),
         Command::Inspect(args) => inspect::inspect(context, args),
         Command::Export(args) => export::export(context, args).await,

@@ -1,6 +1,7 @@
 //! What leaves the tool: exported crates, proofs, reports, tables and the atlas.
 
 pub mod atlas;
+pub mod comparison;
 pub mod export;
 mod html;
 pub mod proof_files;

@@ -69,4 +69,6 @@ pub const REPORT: &[File] = &[
     ("sweep.js", include_str!("../report/sweep.js")),
     ("atlas.js", include_str!("../report/atlas.js")),
     ("atlas.css", include_str!("../report/atlas.css")),
+    ("compare.js", include_str!("../report/compare.js")),
+    ("compare.css", include_str!("../report/compare.css")),
 ];

@@ -102,6 +102,10 @@ pub enum Command {
   evolve show runs/11x22-1
   evolve show table/cells/12x22 7")]
     Show(attempts::AttemptArgs),
+    /// Compare runs: did a model, a prompt or the evolution make a difference?
+    #[command(after_help = "Examples:
+  evolve compare with-learning without-learning")]
+    Compare(super::compare::CompareArgs),
     /// Write report.html for a run or a sweep
     #[command(after_help = "Examples:
   evolve report runs/11x22-1")]

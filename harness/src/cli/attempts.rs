@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::terminal;
 use crate::store::attempt::{Change, Entry, Id, Outcome};
+use crate::store::spending::Spending;
 use crate::support::text::{self, or_dash};
 
 #[derive(clap::Args)]
@@ -38,11 +39,16 @@ pub struct Listed<'a> {
     build_ms: u64,
     run_ms: u64,
     elapsed_ms: u64,
+    steps: u64,
+    calls: u64,
+    input_tokens: u64,
+    output_tokens: u64,
+    cost_usd: Option<f64>,
     idea: &'a str,
 }
 
-impl<'a> From<&'a Entry> for Listed<'a> {
-    fn from(entry: &'a Entry) -> Listed<'a> {
+impl<'a> Listed<'a> {
+    pub fn of(entry: &'a Entry, spending: Spending) -> Listed<'a> {
         let (choices, verdict) = (&entry.choices, &entry.verdict);
         Listed {
             id: choices.id,
@@ -63,6 +69,11 @@ impl<'a> From<&'a Entry> for Listed<'a> {
             build_ms: verdict.build_ms,
             run_ms: verdict.run_ms,
             elapsed_ms: entry.elapsed_ms,
+            steps: verdict.steps,
+            calls: spending.calls,
+            input_tokens: spending.input_tokens,
+            output_tokens: spending.output_tokens,
+            cost_usd: spending.cost_usd(),
             idea: &entry.idea,
         }
     }

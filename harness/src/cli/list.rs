@@ -1,5 +1,7 @@
 //! `evolve list`.
 
+mod transcript;
+
 use std::cmp::Reverse;
 use std::path::PathBuf;
 
@@ -36,6 +38,9 @@ pub struct ListArgs {
     /// Only attempts that improved on the best
     #[arg(long)]
     improved: bool,
+    /// Print prompts, replies and results as JSON Lines, with a line for each call
+    #[arg(long)]
+    jsonl: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -47,7 +52,8 @@ enum Order {
 }
 
 pub(super) fn list(context: &Context, args: ListArgs) -> Result<Status> {
-    let mut entries = RunReader::open(&args.run)?.entries;
+    let run = RunReader::open(&args.run)?;
+    let mut entries = run.entries.clone();
     let mut best = None;
     entries.retain(|entry| {
         let raised = entry.valid_ones() > best;
@@ -75,8 +81,17 @@ pub(super) fn list(context: &Context, args: ListArgs) -> Result<Status> {
         entries.reverse();
     }
     entries.truncate(args.limit.unwrap_or(usize::MAX));
+    if args.jsonl {
+        transcript::print(&run, entries.iter().map(Entry::id))?;
+        if entries.len() == run.entries.len() {
+            transcript::print_unfinished(&run)?;
+        }
+        return Ok(Status::Done);
+    }
+    let spent = run.spending_by_attempt();
+    let listed = |entry| Listed::of(entry, spent.get(&entry.id()).copied().unwrap_or_default());
     match context.json {
-        true => terminal::print_json(&Vec::from_iter(entries.iter().map(Listed::from))),
+        true => terminal::print_json(&Vec::from_iter(entries.iter().map(listed))),
         false => terminal::print(&attempts::tabulate(entries.iter())),
     }
 }

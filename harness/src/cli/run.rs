@@ -1,5 +1,8 @@
 //! `evolve run` and `evolve resume`.
 
+mod json;
+mod seeds;
+
 use std::path::{Path, PathBuf};
 
 use evolve_runner::Case;
@@ -10,13 +13,13 @@ use super::context::Context;
 use super::options::Options;
 use super::progress::ProgressLine;
 use super::status::Status;
-use super::summary::{RunJson, describe};
+use super::summary::describe;
 use super::terminal::{self, note};
 use crate::problem::bounds::Bounds;
 use crate::publish::report;
 use crate::run::evolution::Visit;
 use crate::run::state::Run;
-use crate::run::stop::Stop;
+use crate::run::stop::{End, Stop};
 use crate::run::workers::Workers;
 use crate::store::attempt::{Attempt, BUILTIN, COMMAND, Change, Entry, Outcome};
 use crate::store::folders::{self, LEFTOVERS};
@@ -26,6 +29,8 @@ use crate::support::error::{Error, Result, refuse};
 use crate::support::files::{self, Lock, quoted};
 use crate::support::text::{count, or_dash};
 use crate::sweep::queue;
+use json::EndedRun;
+use seeds::{Seeds, Series};
 
 #[derive(clap::Args)]
 pub struct RunArgs {
@@ -34,6 +39,9 @@ pub struct RunArgs {
     /// The run's folder, which must be new or empty [default: runs/MxN-1, -2, …]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Make the run once for each of these seeds, like 1-10, inside --out and under one budget
+    #[arg(long, requires = "out", conflicts_with = "seed")]
+    seeds: Option<Seeds>,
     /// The first block: a file, or a stock block's name; repeat it for several
     #[arg(long, value_name = "BLOCK", default_value = "diagonal")]
     start: Vec<PathBuf>,
@@ -60,6 +68,16 @@ pub(super) async fn run(context: &Context, args: RunArgs) -> Result<Status> {
     let (mut settings, local) = args.options.for_new(Settings::new(case))?.for_calls()?;
     settings.target = args.target.or(settings.target);
     let starts = block_file::load_all(&args.start)?;
+    if let Some((seeds, folder)) = args.seeds.as_ref().zip(args.out.as_deref()) {
+        let series = Series {
+            folder,
+            seeds,
+            settings,
+            starts: &starts,
+            local: &local,
+        };
+        return series.run(context, evolve_with_progress).await;
+    }
     if let Some(out) = &args.out {
         if folders::is_run(out) {
             let hint = format!(
@@ -140,7 +158,7 @@ fn default_name(Case { m, n, s, t, .. }: Case) -> String {
     }
 }
 
-async fn evolve(context: &Context, mut run: Run, workers: &Workers) -> Result<Status> {
+async fn evolve_with_progress(run: &mut Run, workers: &Workers) -> Result<End> {
     let bounds = Bounds::of(run.case());
     note(&format!(
         "{} is from {} to {}. Seed {}, {}, in {}",
@@ -152,7 +170,7 @@ async fn evolve(context: &Context, mut run: Run, workers: &Workers) -> Result<St
         run.folder.display()
     ));
     let mut progress = ProgressLine::start();
-    show_state(&mut progress, &run);
+    show_state(&mut progress, run);
     let on_record = (workers.records.as_ref()).and_then(|records| records.claimed(run.case()));
     let visit = Visit {
         width: workers.width(&run.settings),
@@ -181,18 +199,21 @@ async fn evolve(context: &Context, mut run: Run, workers: &Workers) -> Result<St
         warn_if_none_valid(run, attempt);
         show_state(&mut progress, run);
     };
-    let ended = report::evolve_with_report(&mut run, workers, visit, observe).await;
+    let ended = report::evolve_with_report(run, workers, visit, observe).await;
     drop(progress);
-    let end = ended.inspect_err(|_| {
+    ended.inspect_err(|_| {
         note(&format!(
             "What was recorded is safe. To go on: evolve resume {}",
             quoted(&run.folder)
         ))
-    })?;
+    })
+}
 
+async fn evolve(context: &Context, mut run: Run, workers: &Workers) -> Result<Status> {
+    let end = evolve_with_progress(&mut run, workers).await?;
     let best = run.best()?;
     match context.json {
-        true => terminal::print_json(&RunJson::of(&run, best.as_ref(), &end))?,
+        true => terminal::print_json(&EndedRun::of(&run, best.as_ref(), &end))?,
         false => terminal::print(&describe(&run, best.as_ref(), end.stop))?,
     };
     if let Some(reason) = &end.reason {
@@ -242,7 +263,24 @@ fn show_state(progress: &mut ProgressLine, run: &Run) {
     if settings.uses_models() {
         state += &format!(" · {} of ${:.2}", history.spending(), settings.budget());
     }
-    progress.update(record, goal, &state);
+    progress.update((1e3 * share_used(run)) as usize, 1_000, &state);
+}
+
+/// How much the run has used of the limit that it is nearest to.
+fn share_used(run: &Run) -> f64 {
+    let (history, settings) = (&run.history, &run.settings);
+    let scheduled = settings
+        .schedule
+        .phases
+        .iter()
+        .map(|phase| phase.iterations);
+    let iterations = (settings.iterations).or(settings.time.is_none().then(|| scheduled.sum()));
+    let shares = [
+        iterations.map(|limit| history.iterations as f64 / limit as f64),
+        (settings.time).map(|limit| history.elapsed_ms as f64 / limit.as_millis() as f64),
+        Some(history.spending().committed_usd() / settings.budget()),
+    ];
+    shares.into_iter().flatten().fold(0.0, f64::max).min(1.0)
 }
 
 fn flags_to_go_on(run: &Run, stop: Stop) -> Option<String> {

@@ -11,6 +11,7 @@ use crate::problem::bounds::Bounds;
 use crate::store::attempt::{Attempt, Entry, Id};
 use crate::store::call::Call;
 use crate::store::reader::RunReader;
+use crate::store::settings::ShownSettings;
 use crate::store::spending::Spending;
 use crate::support::error::Result;
 use crate::support::text::{count, or_dash, spaced};
@@ -19,6 +20,7 @@ use crate::support::text::{count, or_dash, spaced};
 struct Shown<'a> {
     #[serde(flatten)]
     listed: Listed<'a>,
+    settings: Option<ShownSettings>,
     message: &'a str,
     notes: &'a str,
     searches: &'a str,
@@ -51,6 +53,7 @@ pub(super) fn show(context: &Context, args: AttemptArgs) -> Result<Status> {
     if !context.json {
         return terminal::print(&describe(&run, &attempt, diff, &calls));
     }
+    let spending = calls.iter().map(|call| Spending::of(&call.bill)).sum();
     let calls = calls.iter().map(|call| ShownCall {
         turn: call.bill.turn,
         system: &call.prompt.system,
@@ -62,7 +65,8 @@ pub(super) fn show(context: &Context, args: AttemptArgs) -> Result<Status> {
         cost_usd: call.bill.cost_usd,
     });
     terminal::print_json(&Shown {
-        listed: (&attempt.entry).into(),
+        listed: Listed::of(&attempt.entry, spending),
+        settings: run.shown_settings(&attempt)?,
         message: &attempt.details.message,
         notes: attempt.notes(),
         searches: &attempt.details.notes.searches,

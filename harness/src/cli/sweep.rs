@@ -23,7 +23,7 @@ use crate::support::text::count;
 use crate::sweep::manifest::{self, Manifest};
 use crate::sweep::plan::{Goal, Plan};
 use crate::sweep::queue::{CellQueue, SweepState};
-use crate::sweep::results::{self, Row};
+use crate::sweep::results::{self, CellResult};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(300);
 
@@ -57,7 +57,7 @@ struct SweepJson<'a> {
     cost_usd: Option<f64>,
     stop: Stop,
     reason: Option<&'a str>,
-    cells: &'a [Row],
+    cells: &'a [CellResult],
 }
 
 pub(super) async fn sweep(context: &Context, args: SweepArgs) -> Result<Status> {

@@ -1,13 +1,15 @@
 //! A run as its readers see it. It takes no lock, so it works while the run goes on.
 
-use std::collections::HashMap;
-use std::path::Path;
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
 
 use super::attempt::{Attempt, Entry, Id};
 use super::call::Bill;
 use super::database::Store;
+use super::folders;
 use super::history::History;
-use super::settings::Settings;
+use super::settings::{Settings, ShownSettings};
+use super::spending::Spending;
 use crate::support::error::{Result, refuse};
 
 pub struct RunReader {
@@ -17,6 +19,15 @@ pub struct RunReader {
     pub entries: Vec<Entry>,
     pub bills: Vec<Bill>,
     pub history: History,
+}
+
+/// The runs directly inside a folder, with `seed-9` before `seed-10`.
+pub fn runs_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let paths = entries.map(|entry| entry.path());
+    let mut runs = Vec::from_iter(paths.filter(|path| folders::is_run(path)));
+    runs.sort_by_key(|path| (path.as_os_str().len(), path.clone()));
+    runs
 }
 
 impl RunReader {
@@ -34,6 +45,23 @@ impl RunReader {
 
     pub fn best(&self) -> Result<Option<Attempt>> {
         self.history.best_attempt(&self.store)
+    }
+
+    /// What the calls for each attempt cost, including attempts that are not recorded yet.
+    pub fn spending_by_attempt(&self) -> BTreeMap<Id, Spending> {
+        let mut spent = BTreeMap::<Id, Spending>::new();
+        for bill in &self.bills {
+            *spent.entry(bill.choices.id).or_default() += Spending::of(bill);
+        }
+        spent
+    }
+
+    /// The settings under which an attempt was made, if the store can tell.
+    pub fn shown_settings(&self, attempt: &Attempt) -> Result<Option<ShownSettings>> {
+        Ok(match &self.store.settings_of(attempt)?[..] {
+            [settings] => Some(ShownSettings::of(settings)),
+            _ => None,
+        })
     }
 
     /// The attempt that the user named, or else the best.

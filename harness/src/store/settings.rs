@@ -6,6 +6,7 @@ mod paper;
 mod prices;
 mod provider;
 mod schedule;
+mod shown;
 mod trust;
 mod validation;
 mod values;
@@ -14,6 +15,7 @@ pub use paper::PAPER_NOTICE;
 pub use prices::Price;
 pub use provider::{Endpoint, Provider, variable_in};
 pub use schedule::{Ending, Mix, Phase};
+pub use shown::{Method, ShownSettings};
 pub use trust::Disclosure;
 pub use validation::validate;
 pub use values::{

@@ -91,7 +91,7 @@ impl Job {
     pub async fn tasks_left(&self) -> Result<usize> {
         // Asking for a job by its number is an error once Slurm has forgotten it.
         let mut squeue = self.command("squeue");
-        let me = fs::metadata("/proc/self").map_or(self.owner, |process| process.uid());
+        let me = rustix::process::getuid().as_raw();
         squeue.arg(format!("--user={me},{}", self.owner));
         // `--all` takes in hidden partitions.
         let queue = call(squeue.args(["--all", "--noheader", "--array", "--format=%F"])).await?;

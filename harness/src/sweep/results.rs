@@ -19,8 +19,6 @@ use crate::support::error::Result;
 use crate::support::files;
 use crate::support::tasks::Notifier;
 
-pub type Row = CellResult;
-
 #[derive(Serialize)]
 pub struct CellResult {
     #[serde(flatten)]
