@@ -7,7 +7,7 @@ w = upper + 1 ones: certain counts in such a matrix obey linear inequalities, an
 multipliers add those up to a contradiction. evolve's manual, docs/proofs.md, proves each one.
 
 Only integers are used, and every inequality is built here from its name. The exit status is 0 if
-every line checks, and 1 otherwise. It needs Python 3.8, and nothing else.
+every line checks, 2 if a bound is conditional too, and 1 otherwise. It needs Python 3.8, and nothing else.
 """
 import json
 import re
@@ -198,6 +198,8 @@ def check_file(path):
                 if not text.strip():
                     continue
                 line = json.loads(text, object_pairs_hook=unique_keys)
+                fields = {"evolve_proof", "cases"} if wanted is None else set("m n s t upper assumed rests_on multipliers".split())
+                require(type(line) is dict and set(line) <= fields and "\\" not in text, "it is not a line of a proof")
                 if wanted is None:
                     require(line.get("evolve_proof") == 1, "a proof must begin with its heading")
                     wanted = line["cases"]
@@ -212,19 +214,19 @@ def check_file(path):
                 if line.get("assumed") is None:
                     check_bound(m, n, s, t, upper, line.get("multipliers", []), {key: bounds[key] for key in used})
                 else:
-                    require(type(line["assumed"]) is str, "an assumed bound must name its source")
+                    require(re.fullmatch("[a-z0-9-]{1,40}", line["assumed"]), "an assumed bound must name its source")
                     assumptions[case].add("Z(%d,%d,%d,%d) <= %d (%a)" % (m, n, s, t, upper, line["assumed"]))
                 bounds[case] = upper
         require(wanted and all(case_of(case) in bounds for case in wanted), "the file ends here, without all its bounds")
     except (Refusal, OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         print("%s: REFUSED at line %d: %s" % (path, number, error), file=sys.stderr)
-        return False
+        return 1
     for case in wanted:
         assumed = sorted(assumptions[case_of(case)])
         standing = "IF " + ", ".join(assumed) if assumed else "unconditionally"
         print("Z(%d,%d,%d,%d) <= %d %s" % (*case, bounds[case_of(case)], standing))
-    return True
+    return 2 if any(assumptions[case_of(case)] for case in wanted) else 0
 
 
 if __name__ == "__main__":
-    sys.exit(__doc__ if len(sys.argv) < 2 else 0 if all([check_file(path) for path in sys.argv[1:]]) else 1)
+    sys.exit(__doc__ if len(sys.argv) < 2 else max([check_file(path) for path in sys.argv[1:]], key=[0, 2, 1].index))

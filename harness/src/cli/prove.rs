@@ -1,22 +1,23 @@
 //! `evolve prove`.
 
-use std::num::NonZeroUsize;
+pub mod effort;
+
 use std::path::{Path, PathBuf};
 
-use evolve_runner::Case;
+use evolve_core::Case;
 use serde::Serialize;
 
 use super::cases::Sizes;
 use super::context::Context;
-use super::progress::ProgressLine;
 use super::status::Status;
 use crate::problem::bounds::{AS_OF, Bounds};
-use crate::problem::proof::{Prover, Strength, Theorem};
+use crate::problem::proof::{Bundle, Strength, Theorem};
 use crate::publish::proof_files::ProofFiles;
+use crate::store::settings::config::Span;
 use crate::support::error::Result;
 use crate::support::files::quoted;
-use crate::support::tasks;
 use crate::support::text::count;
+use effort::{EffortArgs, Find};
 
 #[derive(clap::Args)]
 pub struct ProveArgs {
@@ -26,15 +27,20 @@ pub struct ProveArgs {
     /// Rows and columns of the forbidden all-ones submatrix; ranges too, like 2-6x2-6
     #[arg(long, value_name = "SxT", default_value = "3x3")]
     forbid: Sizes,
-    /// A new file for the proof. A checker in Python is written beside it
+    /// A new file for the whole proof. A second checker is written beside it
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// Also search exhaustively, for up to this long, like 90s or 2h
+    #[arg(long)]
+    time: Option<Span>,
     /// Also rest on published upper bounds, where they are below ours
     #[arg(long)]
     assume_published: bool,
-    /// Threads [default: the cores]
-    #[arg(long, short, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
+    /// Write a short proof, which assumes the bundled bounds on the smaller cases
+    #[arg(long, requires = "out", conflicts_with = "from_nothing")]
+    assume_bundled: bool,
+    #[command(flatten)]
+    effort: EffortArgs,
 }
 
 #[derive(Serialize)]
@@ -42,6 +48,8 @@ struct ProveJson<'a> {
     cells: &'a [ProvedCell],
     proof: Option<&'a Path>,
     checker: Option<&'a Path>,
+    /// Matrices with more ones than were known.
+    found: &'a [Find],
 }
 
 #[derive(Serialize)]
@@ -56,57 +64,56 @@ struct ProvedCell {
 
 pub(super) fn prove(context: &Context, args: ProveArgs) -> Result<Status> {
     let sizes = |&forbid| args.cases.0.iter().map(move |size| size.forbidding(forbid));
-    let cases: Vec<Case> = args
-        .forbid
-        .0
-        .iter()
-        .flat_map(sizes)
-        .collect::<Result<_>>()?;
+    let cases: Vec<Case> = (args.forbid.0.iter().flat_map(sizes)).collect::<Result<_>>()?;
     let files = args.out.as_deref().map(ProofFiles::new).transpose()?;
-    let prover = Prover {
-        assume_published: args.assume_published,
-        threads: args
-            .jobs
-            .map_or_else(tasks::default_jobs, NonZeroUsize::get),
+    let bundle = match &files {
+        None => Bundle::Trusted,
+        Some(_) if args.assume_bundled => Bundle::Assumed,
+        Some(_) => Bundle::Included,
     };
-    let mut progress = ProgressLine::start();
-    let proof = prover.prove(&cases, |done, all| {
-        progress.update(
-            done,
-            all,
-            &format!("{done} of {all} cases, the smaller ones included"),
-        );
-    });
-    drop(progress);
+    let time = args.time.map(|span| span.0);
+    let (found, (proof, theorems)) = args.effort.run(bundle, time, |mut prover| {
+        prover.assume_published = args.assume_published;
+        let found = time.map(|time| prover.search(&cases, time)).transpose()?;
+        let found = args.effort.record(found.unwrap_or_default())?;
+        Ok((found, prover.prove(&cases)?))
+    })?;
     files.iter().try_for_each(|files| files.write(&proof))?;
 
-    let cells = Vec::from_iter(proof.theorems().into_iter().map(ProvedCell::of));
+    let cells = Vec::from_iter(theorems.into_iter().map(|it| ProvedCell::of(it, &found)));
     let mut text: String = cells.iter().map(ProvedCell::describe).collect();
     text += &summary(&cells);
+    text.extend(found.iter().map(Find::describe));
     text += &match &files {
         Some(ProofFiles { proof, checker }) => format!(
             "Check the proof with either of:\n  evolve verify {0}\n  python3 {1} {0}",
             quoted(proof),
             quoted(checker)
         ),
-        None => "Each certificate has been checked. Add --out FILE to write the proof.".to_owned(),
+        None => "Add --out FILE to write the whole proof, for two checkers to judge.".to_owned(),
     };
     let json = ProveJson {
         cells: &cells,
         proof: files.as_ref().map(|files| &*files.proof),
         checker: files.as_ref().map(|files| &*files.checker),
+        found: &found,
     };
     context.print(&json, &text)
 }
 
 impl ProvedCell {
-    fn of(theorem: Theorem) -> ProvedCell {
+    fn of(theorem: Theorem, found: &[Find]) -> ProvedCell {
         let bounds = Bounds::of(theorem.case);
+        let found = found
+            .iter()
+            .filter(|it| it.case.canonical() == theorem.case.canonical());
         ProvedCell {
             published_lower: bounds.lower.value,
             published_upper: bounds.upper.value,
-            best_lower: bounds.best_lower(),
-            inequalities: Prover::strength(theorem.case),
+            best_lower: found
+                .map(|it| it.ones)
+                .fold(bounds.best_lower(), usize::max),
+            inequalities: Strength::of(theorem.case),
             theorem,
         }
     }

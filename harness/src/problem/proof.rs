@@ -1,19 +1,24 @@
-//! Upper bounds with certificates. `docs/proofs.md` states and proves every inequality.
+//! Finding and writing proofs of upper bounds. `docs/proofs.md` has the method.
 //!
-//! A bound rests on `premises`, `degrees`, `system` and `certificate` alone, which use only integers.
-//! `solver` and `prover` suggest certificates, and need not be trusted.
+//! The core crate judges a proof, through `checker`. Nothing else here need be trusted.
 
-mod certificate;
-mod degrees;
-mod file;
-mod name;
-mod premises;
+mod checker;
+mod explorer;
+mod lists;
 mod prover;
+mod saved;
+mod searches;
 mod solver;
-mod system;
+mod table;
 #[cfg(test)]
 mod tests;
+mod work;
+mod writer;
 
-pub use file::{MAX_BYTES, Proof, ProofError, Theorem, is_proof};
+pub use checker::{MAX_BYTES, Proof, Theorem, is_proof};
+pub use evolve_core::proof::ProofError;
 pub use prover::Prover;
+pub use saved::Saved;
 pub use solver::Strength;
+pub use table::Bundle;
+pub use work::{Progress, Work};

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::problem::proof::Proof;
 use crate::support::error::{Result, refuse};
 use crate::support::files;
 
@@ -32,8 +31,8 @@ impl ProofFiles {
         })
     }
 
-    pub fn write(&self, proof: &Proof) -> Result<()> {
-        files::replace(&self.proof, proof.to_text())?;
+    pub fn write(&self, proof: &str) -> Result<()> {
+        files::replace(&self.proof, proof)?;
         files::replace(&self.checker, evolve_templates::PROOF_CHECKER)
     }
 }

@@ -1,183 +1,225 @@
-//! Working upward from nothing, through the smaller cases that a bound rests on.
+//! Working upward through the smaller cases that a bound rests on.
 
-use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::collections::{HashMap, HashSet};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
-use evolve_runner::Case;
+use evolve_core::{Case, Matrix};
 
-use super::certificate::{self, Multipliers};
-use super::file::{Line, Proof};
-use super::premises::Premises;
+use super::checker::{BUNDLED, Proof, Theorem};
+use super::explorer::Explorer;
+use super::saved::{self, Contents, Saved};
+use super::searches::Searches;
 use super::solver::{self, Strength};
-use super::system::System;
+use super::table::{self, Bundle, Proved, Reason, Table};
+use super::work::{Progress, Work};
+use super::writer::Writer;
 use crate::problem::bounds::Bounds;
+use crate::support::error::{Error, Result};
 
-pub struct Prover {
+pub struct Prover<'a> {
     /// Whether a published upper bound may stand where it is below ours.
     pub assume_published: bool,
-    pub threads: usize,
+    pub bundle: Bundle,
+    pub saved: Saved,
+    pub work: Work<'a>,
 }
 
-impl Prover {
-    /// The most that is tried on a case. The systems grow as the cube of its sides.
-    pub fn strength(case: Case) -> Strength {
-        match case.m + case.n {
-            ..=60 => Strength::Full,
-            61..=72 => Strength::Partners,
-            _ => Strength::Degrees,
+impl Prover<'_> {
+    /// The text of a proof of the cases, and what it shows. It uses the saved searches.
+    pub fn prove(&self, cases: &[Case]) -> Result<(String, Vec<Theorem>)> {
+        let (table, searches) = self.table(cases, self.assume_published)?;
+        let writer = Writer {
+            table: &table,
+            searches: &searches,
+            bundle: self.bundle,
+            cases,
+        };
+        let text = writer.text(&self.work)?;
+        let proof = Proof::trusting_searches(&text).map_err(|cause| {
+            Error::Environment(format!(
+                "the proof that was found fails its check, at {cause}"
+            ))
+        })?;
+        let mut theorems = proof.theorems();
+        if self.bundle == Bundle::Trusted {
+            for theorem in &mut theorems {
+                theorem.assumes.retain(|it| it.source != BUNDLED);
+            }
         }
+        Ok((text, theorems))
     }
 
-    /// Proves the cases. `progress` hears how many of how many are done, the smaller ones included.
-    pub fn prove(&self, cases: &[Case], mut progress: impl FnMut(usize, usize)) -> Proof {
-        let (all, mut proof, mut done) = (with_smaller(cases), Proof::default(), 0);
+    /// Searches until the cases are closed or the time is up, and saves what it proves. It gives
+    /// the matrices that have more ones than were known.
+    pub fn search(&self, cases: &[Case], time: Duration) -> Result<Vec<(Case, Matrix)>> {
+        self.exploring(cases, time, |mut explorer| {
+            explorer.close(cases)?;
+            Ok(explorer.found)
+        })
+    }
+
+    /// A search never rests on a published bound, so that what it saves holds for any later use.
+    pub(super) fn exploring<T>(
+        &self,
+        cases: &[Case],
+        time: Duration,
+        explore: impl FnOnce(Explorer) -> Result<T>,
+    ) -> Result<T> {
+        let (table, _) = self.table(cases, false)?;
+        let started = Instant::now();
+        let stop = || self.work.is_stopped() || started.elapsed() >= time;
+        explore(Explorer::new(
+            table,
+            &self.saved,
+            Work {
+                stop: &stop,
+                ..self.work
+            },
+        )?)
+    }
+
+    /// The best bounds on the cases and all smaller ones, and the searches behind them.
+    fn table(&self, cases: &[Case], assume_published: bool) -> Result<(Table, Searches)> {
+        let Contents {
+            counted,
+            searches: saved,
+            ..
+        } = self.saved.read()?;
+        let mut searches = match self.bundle {
+            Bundle::Ignored => Searches::default(),
+            _ => Searches::bundled().clone(),
+        };
+        searches.merge(&saved);
+        let all = table::with_smaller(cases);
+        let (mut table, mut fingerprints) = (Table::default(), HashMap::new());
+        let to_count = self.to_count(&all, &saved, assume_published);
+        let meter = Meter::new(to_count.iter().copied());
         // A case rests only on those with fewer lines, so those with equally many can go together.
         for level in all.chunk_by(|a, b| a.m + a.n == b.m + b.n) {
-            for line in self.in_parallel(level, &proof) {
-                proof
-                    .push(line)
-                    .expect("the line was checked when it was made");
-            }
-            done += level.len();
-            progress(done, all.len());
-        }
-        proof.set_cases(cases);
-        proof
-    }
-
-    fn in_parallel(&self, cases: &[Case], proof: &Proof) -> Vec<Line> {
-        let next = AtomicUsize::new(0);
-        let work = || {
-            let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            Vec::from_iter(indices.map_while(|at| Some((at, self.line(*cases.get(at)?, proof)))))
-        };
-        let mut lines: Vec<(usize, Line)> = std::thread::scope(|scope| {
-            let threads =
-                Vec::from_iter((0..self.threads.min(cases.len())).map(|_| scope.spawn(work)));
-            threads
-                .into_iter()
-                .flat_map(|thread| {
-                    thread
-                        .join()
-                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                })
-                .collect()
-        });
-        lines.sort_by_key(|(at, _)| *at);
-        lines.into_iter().map(|(_, line)| line).collect()
-    }
-
-    /// Lowers the bound until one more one is no longer refuted.
-    fn line(&self, case: Case, proof: &Proof) -> Line {
-        let Case { m, n, s, t, .. } = case;
-        let proved = |case| proof.upper(case);
-        let (mut upper, mut multipliers) = (m * n, Vec::new());
-        if m >= s && n >= t {
-            // Deleting a lightest line refutes all beyond this, as the degrees show.
-            let premises = Premises::new(&proved);
-            upper = (m * premises.upper([m - 1, n, s, t]) / (m - 1))
-                .min(n * premises.upper([m, n - 1, s, t]) / (n - 1));
-            // Only the last refutation is kept, so the small systems say where to look for it.
-            let hopeful = (1..=upper).rev().take_while(|&w| {
-                System::new(case, w, &premises).is_none_or(|system| {
-                    solver::suggest(&system.narrowed(2), Prover::strength(case)).is_some()
-                })
-            });
-            let mut hopeful = Vec::from_iter(hopeful).into_iter().rev();
-            if let Some(best) = hopeful.find_map(|w| Some((w - 1, refute(case, w, &premises)?))) {
-                (upper, multipliers) = best;
+            let results = self.work.map(level, |&case| {
+                let mut best = self.known(case);
+                let smaller = table::next_smaller(case).map(|smaller| fingerprints[&smaller]);
+                let from = saved::checksum(smaller.chain([best.upper as u64]));
+                if to_count.contains(&case) {
+                    let old = counted.get(&(case, from)).cloned();
+                    let is_new = old.is_none();
+                    let lower = old.unwrap_or_else(|| solver::lower(case, best.upper, &table));
+                    if is_new {
+                        self.saved.counted(case, from, &lower)?;
+                    }
+                    self.work.report(meter.advance(case, is_new));
+                    if let Some((upper, multipliers)) = lower {
+                        best = Proved {
+                            upper,
+                            reason: Reason::Counting(multipliers),
+                        };
+                    }
+                }
+                let searched = searches.proof(case, &table).map(|(upper, _)| Proved {
+                    upper,
+                    reason: Reason::Search,
+                });
+                for other in searched
+                    .into_iter()
+                    .chain(assume_published.then(|| published(case)))
+                {
+                    if other.upper < best.upper {
+                        best = other;
+                    }
+                }
+                Ok((saved::checksum([from, best.upper as u64]), best))
+            })?;
+            for (&case, (fingerprint, best)) in level.iter().zip(results) {
+                fingerprints.insert(case, fingerprint);
+                table.set(case, best);
             }
         }
-        if self.assume_published
-            && let published = Bounds::of(case).upper
-            && published.value < upper
-        {
-            let mut line = Line::new(case, published.value, &[], Vec::new());
-            line.assumed = Some(published.source.key.clone());
-            return line;
-        }
-        Line::new(
-            case,
-            upper,
-            &needed_premises(case, upper, &multipliers, proof),
-            multipliers,
-        )
+        Ok((table, searches))
     }
-}
 
-/// False only where a small part of the system has a solution, which most that have one show quickly.
-fn looks_refutable(system: &System, strength: Strength) -> bool {
-    let parts = [3, 4].into_iter().map(|width| system.narrowed(width));
-    // One that is nearly the whole system saves nothing.
-    let mut parts = parts.take_while(|part| 4 * part.size() <= 3 * system.size());
-    parts.all(|part| solver::suggest(&part, strength).is_some())
-}
-
-/// Multipliers that refute `w` ones, from the smallest system that has any.
-fn refute(case: Case, w: usize, premises: &Premises) -> Option<Multipliers> {
-    let Some(system) = System::new(case, w, premises) else {
-        return Some(Vec::new());
-    };
-    let strengths = [Strength::Degrees, Strength::Partners, Strength::Full].into_iter();
-    strengths
-        .filter(|&strength| {
-            strength <= Prover::strength(case) && looks_refutable(&system, strength)
-        })
-        .filter_map(|strength| solver::suggest(&system, strength))
-        .find(|multipliers| certificate::check(case, w - 1, multipliers, premises).is_ok())
-}
-
-/// The premises that the check uses, less those that it passes without.
-fn needed_premises(
-    case: Case,
-    upper: usize,
-    multipliers: &Multipliers,
-    proof: &Proof,
-) -> Vec<Case> {
-    let used_of = |given: &dyn Fn(Case) -> Option<usize>| {
-        let premises = Premises::new(given);
-        certificate::check(case, upper, multipliers, &premises).ok()?;
-        Some(premises.into_used())
-    };
-    let mut needed = used_of(&|case| proof.upper(case)).expect("the certificate has been checked");
-    // Those that rest on published bounds go first. With multipliers a check is slow, so only they do.
-    let mut doubtful = needed.clone();
-    doubtful.retain(|&premise| multipliers.is_empty() || proof.is_conditional(premise));
-    doubtful.sort_by_key(|&premise| !proof.is_conditional(premise));
-    for premise in doubtful {
-        let without = |case| {
-            proof
-                .upper(case)
-                .filter(|_| case != premise && needed.binary_search(&case).is_ok())
-        };
-        if let Some(fewer) = needed
-            .contains(&premise)
-            .then(|| used_of(&without))
-            .flatten()
+    /// The bound that needs no work.
+    fn known(&self, case: Case) -> Proved {
+        match Bounds::of(case)
+            .proved
+            .filter(|_| self.bundle != Bundle::Ignored)
         {
-            needed = fewer;
+            Some(upper) => Proved {
+                upper,
+                reason: Reason::Bundled,
+            },
+            None => Proved {
+                upper: case.m * case.n,
+                reason: Reason::Counting(Vec::new()),
+            },
         }
     }
-    needed
-}
 
-/// The cases and all that they can rest on, each once and by rising number of lines.
-fn with_smaller(cases: &[Case]) -> Vec<Case> {
-    let (mut all, mut pending) = (BTreeSet::new(), cases.to_vec());
-    while let Some(case) = pending.pop() {
-        let Case { m, n, s, t, .. } = case.canonical();
-        if all.insert(case.canonical()) {
-            let smaller = [
-                [m - 1, n, s, t],
-                [m, n - 1, s, t],
-                [m - 1, n, s - 1, t],
-                [m, n - 1, s, t - 1],
+    /// The cases with no bundled bound, and the open ones that rest on a better one than is bundled.
+    fn to_count(&self, all: &[Case], searches: &Searches, assume_published: bool) -> HashSet<Case> {
+        let (mut changed, mut to_count) = (HashSet::new(), HashSet::new());
+        for &case in all {
+            let known = self.known(case);
+            let rests_on_news = table::next_smaller(case).any(|smaller| changed.contains(&smaller));
+            if known.reason != Reason::Bundled
+                || (rests_on_news && known.upper > Bounds::of(case).best_lower())
+            {
+                to_count.insert(case);
+            }
+            let others = [
+                searches.upper(case),
+                assume_published.then(|| published(case).upper),
             ];
-            let nontrivial = smaller.into_iter().filter(|&[m, n, s, t]| m >= s && n >= t);
-            pending.extend(nontrivial.filter_map(|[m, n, s, t]| Case::new(m, n, s, t).ok()));
+            if rests_on_news
+                || others
+                    .into_iter()
+                    .flatten()
+                    .any(|upper| upper < known.upper)
+            {
+                changed.insert(case);
+            }
+        }
+        to_count
+    }
+}
+
+fn published(case: Case) -> Proved {
+    let bound = Bounds::of(case).upper;
+    Proved {
+        upper: bound.value,
+        reason: Reason::Published(bound.source.key.clone()),
+    }
+}
+
+/// Counts the cases that are done, and estimates the time for the rest.
+struct Meter {
+    started: Instant,
+    all: usize,
+    /// The cases done, the effort spent on them, and the effort left.
+    state: Mutex<(usize, f64, f64)>,
+}
+
+impl Meter {
+    fn new(cases: impl ExactSizeIterator<Item = Case>) -> Meter {
+        Meter {
+            started: Instant::now(),
+            all: cases.len(),
+            state: Mutex::new((0, 0.0, cases.map(Strength::effort).sum())),
         }
     }
-    let mut all = Vec::from_iter(all);
-    all.sort_by_key(|case| case.m + case.n);
-    all
+
+    fn advance(&self, case: Case, took_effort: bool) -> Progress {
+        let (done, spent, left) = &mut *self.state.lock().expect("no thread panics");
+        let effort = Strength::effort(case);
+        *done += 1;
+        *spent += if took_effort { effort } else { 0.0 };
+        *left = (*left - effort).max(0.0);
+        let elapsed = self.started.elapsed();
+        let left = (elapsed.as_secs() > 0 && *spent > 0.0).then(|| elapsed.mul_f64(*left / *spent));
+        Progress::Counting {
+            done: *done,
+            all: self.all,
+            left,
+        }
+    }
 }

@@ -2,10 +2,9 @@
 //!
 //! For columns, ask about the transposed case.
 
-use evolve_runner::Case;
-
 use super::premises::Premises;
-use crate::problem::check::binomial;
+use crate::case::Case;
+use crate::check::binomial;
 
 /// The degrees that a row can have, rising. There must be at least s rows.
 pub fn of_rows(Case { m, n, s, t, .. }: Case, w: usize, premises: &Premises) -> Vec<usize> {

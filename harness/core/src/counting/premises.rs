@@ -3,19 +3,19 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use evolve_runner::Case;
+use crate::case::Case;
 
 /// Rows, columns, s and t. Unlike a [`Case`], any of them may be 0 or 1.
 pub type Shape = [usize; 4];
 
-/// It notes which bounds were used.
+/// Upper bounds on smaller cases. It notes which of them were used.
 pub struct Premises<'a> {
-    /// Takes a canonical case.
     proved: &'a dyn Fn(Case) -> Option<usize>,
     used: RefCell<BTreeSet<Case>>,
 }
 
 impl<'a> Premises<'a> {
+    /// `proved` gives the bound of a canonical case, if there is one.
     pub fn new(proved: &'a dyn Fn(Case) -> Option<usize>) -> Premises<'a> {
         Premises {
             proved,
@@ -31,17 +31,17 @@ impl<'a> Premises<'a> {
     }
 
     /// Whether submatrices of these shapes hold fewer than `ones` in all. Only then are they used.
-    pub fn hold_fewer(&self, shapes: &[Shape], ones: i64) -> bool {
+    pub(super) fn hold_fewer(&self, shapes: &[Shape], ones: i64) -> bool {
         let most: usize = shapes.iter().map(|&shape| self.look_up(shape).0).sum();
         let are_fewer = (most as i64) < ones;
         if are_fewer {
-            self.used
-                .borrow_mut()
-                .extend(shapes.iter().filter_map(|&shape| self.look_up(shape).1));
+            let used = shapes.iter().filter_map(|&shape| self.look_up(shape).1);
+            self.used.borrow_mut().extend(used);
         }
         are_fewer
     }
 
+    /// The canonical cases whose bounds were used, in order.
     pub fn into_used(self) -> Vec<Case> {
         self.used.into_inner().into_iter().collect()
     }

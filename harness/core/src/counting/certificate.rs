@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use evolve_runner::Case;
-
 use super::name::Name;
 use super::premises::Premises;
 use super::system::System;
+use crate::case::Case;
 
+/// Inequalities, each with the integer by which it is multiplied.
 pub type Multipliers = Vec<(Name, i64)>;
 
 /// Checks that Z(case) ≤ `upper`, given the premises, by refuting a valid matrix with one more one.
@@ -23,7 +23,8 @@ pub fn check(
     if case.m < case.s || case.n < case.t {
         return Err("every matrix of this size is valid".to_owned());
     }
-    let Some(system) = System::new(case, upper + 1, premises) else {
+    let w = upper + 1;
+    let Some(system) = System::new(case, w, premises) else {
         return Ok(());
     };
     let overflow = || "its numbers are too large".to_owned();
@@ -34,7 +35,7 @@ pub fn check(
             .ok_or_else(overflow)
     };
     let (mut coefficients, mut bound) = (HashMap::new(), 0);
-    for &(name, multiplier) in multipliers {
+    for &(ref name, multiplier) in multipliers {
         let inequality = system
             .inequality(name)
             .ok_or_else(|| format!("{name} does not apply here"))?;
@@ -42,29 +43,17 @@ pub fn check(
             return Err(format!("{name} has a negative multiplier"));
         }
         for (count, coefficient) in inequality.terms {
-            add(
-                coefficients.entry(count).or_default(),
-                multiplier,
-                coefficient,
-            )?;
+            let sum = coefficients.entry(count).or_default();
+            add(sum, multiplier, coefficient)?;
         }
         add(&mut bound, multiplier, inequality.bound)?;
     }
     // The sum of the inequalities is least when the counts with negative coefficients are largest.
-    let least = coefficients
-        .into_iter()
-        .try_fold(0_i128, |least, (count, coefficient)| {
-            least.checked_add(
-                coefficient
-                    .min(0)
-                    .checked_mul(system.largest(count).into())?,
-            )
-        });
+    let least = (coefficients.into_iter()).try_fold(0_i128, |least, (count, sum)| {
+        least.checked_add(sum.min(0).checked_mul(system.largest(count).into())?)
+    });
     match least.ok_or_else(overflow)? > bound {
         true => Ok(()),
-        false => Err(format!(
-            "its certificate does not refute {} ones",
-            upper + 1
-        )),
+        false => Err(format!("its certificate does not refute {w} ones")),
     }
 }
