@@ -1,7 +1,8 @@
-// The atlas. `#3x4` shows a grid, and `#13x15-3x4` one of its cases.
+// The atlas. `#new` shows what is new, `#3x4` a grid, and `#13x15-3x4` one of its cases.
 
 const SIDE = 30;
 const LISTED = 12;
+const NEWS = "new";
 const key = ({ m, n, s, t }) => `${m}x${n}-${s}x${t}`;
 const flags = ({ m, n, s, t }) => `--case ${m}x${n} --forbid ${s}x${t}`;
 const number = (count) => count.toLocaleString("en");
@@ -31,15 +32,15 @@ const tones = [
   ["known", "= exact as published", (cell) => cell.state === "exact-as-published"],
   ["settled", "✓ settled here", (cell) => cell.state.startsWith("settled")],
   ["wrong", "! exceeds an upper bound", (cell) => cell.state === "contradiction"],
-  ["gap1", "+1 to the upper bound", (cell) => gap(cell) === 1],
-  ["gap2", "+2 to 4", (cell) => gap(cell) <= 4],
-  ["gap3", "+5 to 14", (cell) => gap(cell) <= 14],
-  ["gap4", "+15 or more", () => true],
+  ["gap1", "open by 1", (cell) => gap(cell) === 1],
+  ["gap2", "by 2 to 4", (cell) => gap(cell) <= 4],
+  ["gap3", "by 5 to 14", (cell) => gap(cell) <= 14],
+  ["gap4", "by 15 or more", () => true],
 ];
 const toneOf = (cell) => tones.find(([, , holds]) => holds(cell));
 const marks = [
-  ["▲", "our matrix is above the published bound", (cell) => !cell.yours && cell.ones > cell.published_lower],
-  ["▼", "our proof is below the published bound", (cell) => cell.best_upper < cell.published_upper],
+  ["▲", "our matrix is above the published lower bound", (cell) => !cell.yours && cell.ones > cell.published_lower],
+  ["▼", "our proof is below the published upper bound", (cell) => cell.best_upper < cell.published_upper],
   ["◆", "your records have a better matrix than ours", (cell) => cell.yours && !cell.imported],
   ["◇", "the same, but imported or built on an import", (cell) => cell.imported],
 ];
@@ -53,9 +54,10 @@ function statement(cell) {
 function drawCell(cell) {
   const [tone, meaning] = toneOf(cell);
   const signs = marks.filter(([, , holds]) => holds(cell)).map(([sign]) => sign);
+  const [ofLower, ofUpper] = [signs.filter((sign) => sign !== "▼"), signs.filter((sign) => sign === "▼")];
   const link = html("a", { href: `#${key(cell)}`, class: tone, tabindex: -1, title: statement(cell), "aria-label": statement(cell) },
-    html("b", {}, cell.best_lower),
-    html("small", {}, gap(cell) > 0 ? `+${gap(cell)}` : meaning[0], html("i", {}, signs)));
+    html("b", {}, cell.best_lower, html("i", {}, ofLower)),
+    html("small", {}, gap(cell) > 0 ? `≤${cell.best_upper}` : meaning[0], html("i", {}, ofUpper)));
   return html("td", {}, link);
 }
 
@@ -79,7 +81,7 @@ function drawGrid(s, t) {
     html("tr", {}, html("th", {}, "m\\n"), range(t, SIDE).map((n) => html("th", { scope: "col" }, n))),
     cells.map((row) => html("tr", {}, html("th", { scope: "row" }, row[0].m), row.map(drawCell))));
   table.querySelector("a").tabIndex = 0;
-  return section("grid", `The best lower bounds on Z(m,n,${s},${t})`,
+  return section("grid", `Z(m,n,${s},${t}): the best lower bound, and below it the best upper bound`,
     html("div", { class: "legend" }, legend), html("div", { class: "scroll" }, table));
 }
 
@@ -89,7 +91,7 @@ function drawOpenCases(s, t) {
   const open = data.cells.filter((cell) => cell.state === "open");
   open.sort((a, b) => gap(a) - gap(b) || a.m * a.n - b.m * b.n);
   const item = (cell) => html("li", {}, html("a", { href: `#${key(cell)}` }, statement(cell)), html("code", {}, attack(cell)));
-  const list = html("ul", {});
+  const list = html("ul", { class: "cases" });
   const scope = html("select", { "aria-label": "Which cases", onchange: () => show(LISTED) },
     html("option", {}, `s = ${s}, t = ${t}`), html("option", {}, "every s and t"));
   const more = html("button", { onclick: () => show(4 * list.children.length) }, "Show more");
@@ -102,6 +104,42 @@ function drawOpenCases(s, t) {
   return section("open", "Open cases nearest to being settled",
     html("p", { class: "faint" }, "The smallest gap comes first. Each command looks for a better matrix; where none exists, only a stronger proof can close the gap."),
     list, html("div", { class: "controls" }, scope, more));
+}
+
+const raise = (cell) => (cell.imported ? 0 : cell.ones - cell.published_lower);
+const cut = (cell) => cell.published_upper - cell.best_upper;
+const isSettled = (cell) => !cell.imported && cell.state.startsWith("settled");
+const tableRange = (cell) => `${cell.published_lower}${cell.lower_derived ? "d" : ""}–${cell.published_upper}${cell.upper_derived ? "d" : ""}`;
+
+function drawNewCases(title, holds, weight) {
+  const cases = data.cells.filter(holds).sort((a, b) => weight(b) - weight(a));
+  const item = (cell) => html("li", {}, html("a", { href: `#${key(cell)}` }, statement(cell)),
+    html("span", { class: "faint" }, `was ${tableRange(cell)}`, cell.state.startsWith("settled-on") && "; rests on a published bound"));
+  const list = html("ul", { class: "cases" });
+  const more = html("button", { onclick: () => show(4 * list.children.length) }, "Show more");
+  function show(count) {
+    list.replaceChildren(...cases.slice(0, count).map(item));
+    more.disabled = count >= cases.length;
+  }
+  show(LISTED - 4);
+  return html("div", {}, html("h3", {}, title), list, more);
+}
+
+function drawNews() {
+  const columns = [["Settled", isSettled], ["Lower bounds raised", (cell) => raise(cell) > 0], ["Upper bounds lowered", (cell) => cut(cell) > 0], ["Still open", (cell) => cell.state === "open"]];
+  const line = (shape) => {
+    const cells = data.cells.filter(({ s, t }) => `${s}x${t}` === shape);
+    return html("tr", {}, html("th", { scope: "row" }, html("a", { href: `#${shape}` }, shape.replace("x", "×"))),
+      columns.map(([, holds]) => html("td", {}, cells.filter(holds).length)));
+  };
+  return section("news", "What our table of the literature lacks",
+    html("p", { class: "faint" }, "None of it is peer-reviewed, and each case says how to check it. “Was” gives the table's bounds, with a “d” on a figure that we derived and did not quote."),
+    html("div", { class: "pair" },
+      drawNewCases("Settled, the widest published gaps first", isSettled, (cell) => cell.published_upper - cell.published_lower),
+      drawNewCases("Lower bounds, the most raised first", (cell) => raise(cell) > 0, raise),
+      drawNewCases("Upper bounds, the most lowered first", (cell) => cut(cell) > 0, cut)),
+    html("h3", {}, "By the forbidden submatrix"),
+    html("table", {}, html("tr", {}, html("th", {}, "s×t"), columns.map(([name]) => html("th", { scope: "col" }, name))), shapes.map(line)));
 }
 
 const verdicts = {
@@ -119,14 +157,40 @@ function drawPublished(cell, side) {
   const size = from && (cell.mirror ? [...from].reverse() : from).join("×");
   const review = /review|elementary/.test(status) ? status : `${status}, not peer-reviewed`;
   return [
-    html("p", {}, html("b", {}, cell[`published_${side}`]), " published ", html("span", { class: "tag" }, review)),
+    html("p", {}, html("b", {}, cell[`published_${side}`]), cell[`${side}_derived`] ? " derived by us, not quoted " : " published ",
+      html("span", { class: "tag" }, from ? `its source: ${review}` : review)),
     html("p", { class: "faint cite" }, citation, size && `. Carried from ${size} by elementary rules`),
   ];
 }
 
 function beside(ours, published) {
-  if (ours === published) return "equal to the published bound";
-  return `${Math.abs(ours - published)} ${ours > published ? "above" : "below"} the published bound`;
+  if (ours === published) return "equal to the next figure";
+  return `${Math.abs(ours - published)} ${ours > published ? "above" : "below"} the next figure`;
+}
+
+// Each bound is credited to whoever had it first, as far as our table knows.
+function drawCitation(cell) {
+  const theirs = (side) => sources.get(cell[`${side}_source`]).citation + (cell[`${side}_derived`] ? " (the figure is derived from this)" : "");
+  const credits = [
+    ["lower", cell.ones <= cell.published_lower ? theirs("lower") : cell.imported ? "an imported matrix" : cell.yours && "a matrix from the records of this atlas's maker"],
+    ["upper", cut(cell) === 0 && theirs("upper")],
+  ].map(([side, credit]) => `The ${side} bound: ${credit || "evolve"}.`);
+  const title = "evolve: lower and upper bounds on Zarankiewicz numbers";
+  const where = `version ${data.version}, atlas of ${data.as_of}, case ${key(cell)}`;
+  const tex = statement(cell).replaceAll("≤", "\\le").replaceAll("≥", "\\ge");
+  const forms = {
+    Text: `${statement(cell)}. The evolve project, ${title}, ${where}. ${credits.join(" ")}`,
+    BibTeX: `@misc{evolve-${key(cell)},\n  author = {{The evolve project}},\n  title = {${title.replace("Zarankiewicz", "{Z}arankiewicz")}},\n  year = {${data.as_of.slice(-4)}},\n  note = {$${tex}$; ${where}}\n}`,
+  };
+  const text = html("pre", {}, forms.Text);
+  function copy(name) {
+    text.textContent = forms[name];
+    // Where the clipboard is refused, the text is at least selected.
+    getSelection().selectAllChildren(text);
+    navigator.clipboard?.writeText(forms[name]).catch(() => {});
+  }
+  return html("div", { class: "copyable" }, html("h3", {}, "Cite it"), text,
+    Object.keys(forms).map((name) => html("button", { onclick: () => copy(name) }, `Copy as ${name === "Text" ? "text" : name}`)));
 }
 
 function openCase(cell) {
@@ -151,6 +215,7 @@ function openCase(cell) {
         drawPublished(cell, "upper")),
       html("div", {}, drawMatrix(rows),
         html("p", { class: "download" }, html("a", { download: file, href: `data:text/plain,${encodeURIComponent(text)}` }, "Download the matrix")))),
+    drawCitation(cell),
     listing("Check the matrix, and write and check the proof",
       `evolve verify ${file}\nevolve prove ${flags(cell)} --out ${proof}\nevolve verify ${proof}`),
     cell.state === "open" && listing("Look for a better matrix, from nothing", attack(cell)),
@@ -164,7 +229,7 @@ function drawLookup() {
   function go(event) {
     event.preventDefault();
     const [m, n, ...shape] = (input.value.match(/\d+/g) ?? []).map(Number);
-    const [s, t = s] = shape.length > 0 ? shape : shown;
+    const [s, t = s] = shape.length > 0 ? shape : shown === NEWS ? [3, 3] : shown.split("x").map(Number);
     if (find(m, n, s, t)) location.hash = key({ m, n, s, t });
     else input.setCustomValidity(`Give s ≤ m ≤ ${SIDE} and t ≤ n ≤ ${SIDE}, with s and t from 2 to 6.`);
     input.reportValidity();
@@ -174,20 +239,21 @@ function drawLookup() {
 
 const { counts } = data;
 const figure = (count, meaning) => html("p", {}, html("b", {}, number(count)), meaning);
-const tabs = shapes.map((shape) => html("a", { href: `#${shape}` }, shape.replace("x", "×")));
+const tabs = [NEWS, ...shapes].map((name) => html("a", { href: `#${name}` }, name === NEWS ? "What is new" : name.replace("x", "×")));
 const view = html("div", {});
-let shown = [];
+let shown;
 
 fill(main, {}, [
   html("h1", {}, "Zarankiewicz atlas"),
-  html("p", { class: "faint" }, `Z(m,n,s,t) is the most ones in an m×n 0/1 matrix with no all-ones submatrix of s rows and t columns. “Published” means evolve's table of the literature, as of ${data.as_of}.`),
+  html("p", { class: "faint" }, `Z(m,n,s,t) is the most ones in an m×n 0/1 matrix with no all-ones submatrix of s rows and t columns. “Published” means evolve's table of the literature, as of ${data.as_of}. It includes figures that we derived from classical objects or by elementary rules, which are marked.`),
   html("div", { class: "figures" },
     figure(counts.cases, "cases, each with a matrix"),
-    figure(counts.above_published, "lower bounds raised"),
-    figure(counts.below_published, "upper bounds lowered"),
+    figure(counts.above_published, `lower bounds raised, ${number(counts.above_peer_reviewed)} past a peer-reviewed figure`),
+    figure(counts.below_published, `upper bounds lowered, ${number(counts.below_peer_reviewed)} past a peer-reviewed figure`),
     figure(counts.settled_by_proof, "open cases settled with a proof"),
+    counts.settled_on_published_upper > 0 && figure(counts.settled_on_published_upper, "more if a published upper bound holds"),
     counts.yours > 0 && figure(counts.yours, `improved by your records, ${counts.imported} with an import`)),
-  html("nav", { "aria-label": "The forbidden submatrix" }, html("span", { class: "faint" }, "s×t"), tabs, drawLookup()),
+  html("nav", { "aria-label": "The forbidden submatrix" }, tabs[0], html("span", { class: "faint" }, "s×t"), tabs.slice(1), drawLookup()),
   view,
   html("p", { class: "faint" }, "The whole table: ", html("a", { href: "atlas.csv" }, "CSV"), ", or ",
     html("a", { href: "atlas.json" }, "JSON"), " with the matrices. Their ", html("a", { href: "sources.csv" }, "sources"), " are apart."),
@@ -197,13 +263,14 @@ function route() {
   const numbers = (location.hash.match(/\d+/g) ?? []).map(Number);
   if (numbers.length === 2 && Math.max(...numbers) > 6) numbers.push(3, 3);
   const cell = numbers.length === 4 && find(...numbers);
-  const wanted = numbers.slice(-2).sort();
-  const [s, t] = shapes.includes(wanted.join("x")) ? wanted : [3, 3];
-  // A case from the list of open ones leaves the reader's place on the page as it is.
-  if (`${shown}` !== `${[s, t]}` && !(cell && document.activeElement.closest("#open"))) {
-    shown = [s, t];
-    view.replaceChildren(drawGrid(s, t), drawOpenCases(s, t));
-    tabs.forEach((tab) => tab.setAttribute("aria-current", tab.hash === `#${s}x${t}`));
+  const shape = numbers.slice(-2).sort().join("x");
+  const wanted = shapes.includes(shape) ? shape : NEWS;
+  // A case from a list leaves the reader's place on the page as it is.
+  if (shown !== wanted && !(cell && document.activeElement.closest(".cases"))) {
+    shown = wanted;
+    const [s, t] = shape.split("x").map(Number);
+    view.replaceChildren(...(shown === NEWS ? [drawNews()] : [drawGrid(s, t), drawOpenCases(s, t)]));
+    tabs.forEach((tab) => tab.setAttribute("aria-current", tab.hash === `#${shown}`));
   }
   document.title = `${cell ? caseName(cell) : "Zarankiewicz atlas"} · evolve`;
   if (cell) openCase(cell);
@@ -212,7 +279,7 @@ function route() {
 }
 
 dialog.onclose = () => {
-  if (!dialog.open) location.replace(`#${shown.join("x")}`);
+  if (!dialog.open) location.replace(`#${shown}`);
 };
 onhashchange = route;
 route();

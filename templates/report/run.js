@@ -13,9 +13,19 @@ function ticks(low, high, leastStep) {
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, k) => +((first + k) * step).toPrecision(6));
 }
 
+// They are named below the chart, since they often lie too close together for labels.
+const bounds = [
+  [data.upper, data.upper_derived ? "upper bound that we derived" : "published upper bound", "upper"],
+  data.best_upper < data.upper && [data.best_upper, "upper bound that evolve proves", "proved"],
+  [data.lower, !data.listed ? "floor from our table" : data.lower_derived ? "lower bound that we derived" : "published lower bound", "lower"],
+].filter(Boolean);
+const drawKey = () => html("ul", { class: "key" }, bounds.map(([ones, name, kind]) => html("li", { class: kind }, html("b", {}, ones), ` ${name}`)));
+
 // Ones against `key`: every valid attempt, the record so far, the bounds and the phases.
 function drawChart(key, label, leastStep) {
-  const [width, height, left, right, top, bottom] = [540, hasCost ? 230 : 420, 40, 22, 20, 42];
+  // On a narrow screen it is drawn smaller, so that its text is not scaled down.
+  const width = Math.max(260, Math.min(540, innerWidth - 44));
+  const [height, left, right, top, bottom] = [hasCost || width < 540 ? 250 : 400, 40, 22, 20, 42];
   const end = Math.max(data.attempts.at(-1)[key], leastStep);
   // The seed and other weak tries would squash the part that matters, so they are left below the floor.
   const sorted = valid.filter((attempt) => attempt.id > 0).map((attempt) => attempt.ones).sort((a, b) => a - b);
@@ -31,11 +41,8 @@ function drawChart(key, label, leastStep) {
   for (const attempt of valid) if (attempt.ones > (records.at(-1)?.ones ?? -1)) records.push(attempt);
   const stairs = records.map((r, k) => (k ? `H${x(r[key])}V${y(r.ones)}` : `M${x(r[key])} ${y(r.ones)}`)).join("");
   const phases = data.attempts.filter((attempt, k) => attempt.phase > 1 && attempt.phase > data.attempts[k - 1].phase);
-  const lowerName = data.listed ? "published" : "floor";
-  const bounds = data.lower === data.upper
-    ? [[data.upper, `${lowerName} = upper bound`, -6]]
-    : [[data.upper, "upper bound", -6], [data.lower, lowerName, data.upper - data.lower > (ceiling - floor) / 12 ? -6 : 15]];
-  if (data.best_upper < data.upper) bounds.push([data.best_upper, "proved by evolve", -6, "end"]);
+  const labelled = [];
+  for (const first of phases) if (!(x(first[key]) - x(labelled.at(-1)?.[key]) < 56)) labelled.push(first);
   return svg(
     "svg",
     { class: "chart", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `Ones against ${label}` },
@@ -44,12 +51,9 @@ function drawChart(key, label, leastStep) {
     text([(width + left) / 2, height - 4], label, "middle"),
     phases.length < 12 && phases.map((first) => [
       svg("line", { class: "phase", x1: x(first[key]), x2: x(first[key]), y1: top, y2: height - bottom }),
-      text([x(first[key]), top - 6], `phase ${first.phase}`, "middle"),
+      labelled.includes(first) && text([Math.min(x(first[key]), width - 26), top - 6], `phase ${first.phase}`, "middle"),
     ]),
-    bounds.map(([ones, name, shift, anchor = "start"]) => [
-      across(ones, "bound"),
-      text([anchor === "start" ? left + 6 : width - right - 6, y(ones) + shift], `${name} ${ones}`, anchor, "bound"),
-    ]),
+    bounds.map(([ones, , kind]) => across(ones, `bound ${kind}`)),
     svg("path", { class: "tries", d: valid.filter(isShown).map((attempt) => `M${x(attempt[key])} ${y(attempt.ones)}h0`).join("") }),
     stairs && svg("path", { class: "record", d: `${stairs}H${x(end)}` }),
     records.filter(isShown).map((r) =>
@@ -102,7 +106,8 @@ function drawAccounts() {
   ]);
   const names = ["Mutator", "Phase", "Improvements", "Tokens in", "Tokens out", "Cost", "Outcomes"];
   const heading = names.map((name, k) => cell("th", name, k > 0 && k < 5 ? "number" : ""));
-  return html("table", {}, html("tr", {}, heading), rows.map((row) => html("tr", {}, row.map((value) => cell("td", value)))));
+  return html("div", { class: "scroll" },
+    html("table", {}, html("tr", {}, heading), rows.map((row) => html("tr", {}, row.map((value) => cell("td", value))))));
 }
 
 function drawAttempts() {
@@ -144,7 +149,7 @@ function drawAttempts() {
   const filter = html("select", { "aria-label": "Outcome", onchange: () => redraw({ outcome: filter.value, page: 0 }) },
     html("option", { value: "" }, "All outcomes"), outcomes.map((outcome) => html("option", {}, outcome)));
   redraw({});
-  return [html("div", { class: "controls" }, filter, previous, next, position), html("table", {}, html("thead", {}, head), body)];
+  return [html("div", { class: "controls" }, filter, previous, next, position), html("div", { class: "scroll" }, html("table", {}, html("thead", {}, head), body))];
 }
 
 const { best } = data;
@@ -155,7 +160,7 @@ fill(main, {}, [
   html("p", { class: "faint" }, `${iterations} iteration${iterations === 1 ? "" : "s"} · seed ${data.seed} · cost ${data.cost}`),
   html("div", { class: "pair" },
     best && section("best", `No all-ones ${data.case.s}×${data.case.t} submatrix`, drawMatrix(best.matrix)),
-    section("progress", "Ones found", drawChart("id", "iteration", 1), hasCost && drawChart("dollars", "dollars", 0.001))),
+    section("progress", "Ones found", drawChart("id", "iteration", 1), hasCost && drawChart("dollars", "dollars", 0.001), drawKey())),
   data.lessons && section("lessons", "The latest lessons, in a model's words", html("pre", {}, data.lessons)),
   section("accounts", "Outcomes and cost", drawAccounts()),
   best && section("lineage", "Lineage of the winner", drawLineage()),

@@ -18,6 +18,12 @@ async function close(shape) {
 }
 
 await page.goto(pathToFileURL(process.argv[2]).href);
+await page.locator("#news .cases a").first().click();
+await page.locator("dialog[open]", { hasText: "Settled here" }).waitFor();
+await page.click("text=Copy as BibTeX");
+assert.match(await page.textContent(".copyable pre"), /^@misc.*note = \{\$Z\(.*\) = \d+\$/s);
+await close("#new");
+
 await page.click("nav >> text=3×4");
 const cell = page.locator('#grid a[href="#10x13-3x4"]');
 assert.match(await cell.textContent(), /^82✓▼$/);
@@ -52,6 +58,9 @@ await page.goBack();
 await page.locator("dialog").waitFor({ state: "hidden" });
 
 await page.setViewportSize({ width: 360, height: 700 });
+assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+await page.click("nav >> text=What is new");
+await page.locator("#news").waitFor();
 assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
 await page.goto(`${link.split("#")[0]}#40x40-3x3`);
 await dialogTitled("is not in the atlas");

@@ -38,6 +38,16 @@ const light = await background();
 await page.click("#theme");
 assert.notEqual(await background(), light);
 
+await page.setViewportSize({ width: 360, height: 700 });
+await page.reload();
+const overlapping = await page.locator(".chart text").evaluateAll((labels) => {
+  const boxes = labels.map((label) => label.getBoundingClientRect());
+  const meet = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  return boxes.filter((a) => boxes.some((b) => meet(a, b))).length;
+});
+assert.equal(overlapping, 0);
+assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+
 await page.goto(sweep);
 const cells = await page.locator(".heat button").all();
 assert.equal(cells.length, 4);

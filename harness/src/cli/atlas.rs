@@ -67,8 +67,20 @@ fn describe(counts: Counts) -> String {
         ),
         (counts.above_published, "have a matrix above it"),
         (
+            counts.above_peer_reviewed,
+            "of those above a peer-reviewed figure",
+        ),
+        (
+            counts.above_derived,
+            "of those above a figure that we derived",
+        ),
+        (
             counts.below_published,
             "have a proof below the published upper bound",
+        ),
+        (
+            counts.below_peer_reviewed,
+            "of those below a peer-reviewed figure",
         ),
         (counts.exact_as_published, "are exact as published"),
         (

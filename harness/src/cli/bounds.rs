@@ -47,21 +47,18 @@ struct Provenance {
     status: &'static str,
     peer_reviewed: bool,
     carried_from: Option<(usize, usize)>,
+    /// Whether we worked the figure out, so that it may be nowhere in print.
+    derived: bool,
 }
 
 impl From<Bound> for Provenance {
-    fn from(
-        Bound {
-            source,
-            carried_from,
-            ..
-        }: Bound,
-    ) -> Provenance {
+    fn from(bound: Bound) -> Provenance {
         Provenance {
-            citation: &source.citation,
-            status: &source.status,
-            peer_reviewed: source.is_peer_reviewed(),
-            carried_from,
+            citation: &bound.source.citation,
+            status: &bound.source.status,
+            peer_reviewed: bound.source.is_peer_reviewed(),
+            carried_from: bound.carried_from,
+            derived: bound.is_derived(),
         }
     }
 }
@@ -109,8 +106,13 @@ pub(super) fn bounds(context: &Context, args: BoundsArgs) -> Result<Status> {
     };
     let mut headline = range(lower.value, upper.value);
     if (best_lower, best_upper) != (lower.value, upper.value) {
+        let caution = if lower.is_derived() || upper.is_derived() {
+            ", or derived by us"
+        } else {
+            ""
+        };
         headline += &format!(
-            " as published\n{} with evolve's own results",
+            " as published{caution}\n{} with evolve's own results",
             range(best_lower, best_upper)
         );
     }
@@ -133,7 +135,8 @@ pub(super) fn bounds(context: &Context, args: BoundsArgs) -> Result<Status> {
         };
         format!(
             "{name} {}: {bound}{caution}\n  {}\n",
-            bound.value, bound.source.citation
+            bound.quoted(),
+            bound.source.citation
         )
     };
     let scope = match listed || lower.value == upper.value {

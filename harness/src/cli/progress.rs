@@ -37,7 +37,17 @@ impl ProgressLine {
         }
     }
 
-    /// Shows the state, and how near `reached` is to `goal`.
+    /// Shows the state of work that ends when `limit` has passed since the start.
+    pub fn update_timed(&mut self, limit: Duration, state: &str) {
+        self.update(
+            self.started.elapsed().as_millis() as usize,
+            limit.as_millis() as usize,
+            state,
+        );
+    }
+
+    /// Shows the state. The bar is read as the time to wait, so give it the limit that will end
+    /// the work, and not how near a result is to a bound.
     pub fn update(&mut self, reached: usize, goal: usize, state: &str) {
         match &self.bar {
             Some(bar) => {

@@ -58,5 +58,5 @@ pub(super) fn show_state(
     if settings.uses_models() {
         text += &format!(" · {spending} of ${:.2}", settings.budget());
     }
-    progress.update(standings.at_published, standings.cases, &(text + suffix));
+    progress.update_timed(settings.time.unwrap_or_default(), &(text + suffix));
 }

@@ -2,6 +2,8 @@
 
 mod bound;
 mod closure;
+#[cfg(test)]
+mod programme;
 mod proved;
 mod published;
 pub mod standings;
@@ -100,15 +102,16 @@ impl Bounds {
 
     pub fn describe(&self, ones: usize) -> String {
         let (lower, published) = (self.lower.value, self.upper.value);
+        let [quoted_lower, quoted_upper] = [self.lower, self.upper].map(|bound| bound.quoted());
         let upper = match self.best_upper() {
             best if best == published => format!("the upper bound is {published}"),
             best => format!(
-                "evolve proves an upper bound of {best}, where the published one is {published}"
+                "evolve proves an upper bound of {best}, where the published one is {quoted_upper}"
             ),
         };
         let mut text = match self.standing(ones) {
             Standing::Below if self.listed => format!(
-                "It is {} short of the published lower bound, {lower}; {upper}.",
+                "It is {} short of the published lower bound, {quoted_lower}; {upper}.",
                 lower - ones
             ),
             Standing::Below => format!(
@@ -119,11 +122,14 @@ impl Bounds {
                 "It meets the upper bound ({}), so it is optimal.",
                 self.upper
             ),
+            Standing::Equal | Standing::Tight if self.lower.is_derived() => {
+                format!("It equals the published lower bound, {quoted_lower}; {upper}.")
+            }
             Standing::Equal | Standing::Tight => {
                 format!("It equals the published lower bound; {upper}.")
             }
             Standing::Above => format!(
-                "It is {} above {lower}, the best published value in our table as of {AS_OF}; {upper}.",
+                "It is {} above {quoted_lower}, the best published value in our table as of {AS_OF}; {upper}.",
                 ones - lower
             ),
             Standing::Unlisted => format!(
@@ -236,6 +242,33 @@ mod tests {
         assert_eq!(bounds(11, 22, 3, 3), (121, 121));
         assert_eq!(bounds(2, 50, 3, 3), (100, 100));
         assert_eq!(bounds(31, 31, 2, 2), (186, 186));
+    }
+
+    #[test]
+    fn a_derived_figure_is_never_called_published_without_caution() {
+        let mut kinds = std::collections::BTreeSet::new();
+        for (s, t) in holdings::forbidden_shapes() {
+            let sizes = (s..=30).flat_map(|m| (t..=30).map(move |n| Case::new(m, n, s, t)));
+            for bounds in sizes.flatten().map(Bounds::of) {
+                let Bound {
+                    value,
+                    source,
+                    carried_from,
+                } = bounds.lower;
+                if carried_from.is_some() || source.key.starts_with("classical") {
+                    kinds.insert(carried_from.is_some());
+                    for text in [value - 1, value, value + 1].map(|ones| bounds.describe(ones)) {
+                        let calls_it_published =
+                            text.contains("published lower") || text.contains("published value");
+                        assert!(
+                            !calls_it_published || text.contains(&format!("{value} (derived")),
+                            "{text}"
+                        );
+                    }
+                }
+            }
+        }
+        assert_eq!(kinds.len(), 2);
     }
 
     #[test]

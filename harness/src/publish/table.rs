@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use evolve_runner::Case;
 
-use crate::problem::bounds::{AS_OF, Standing};
+use crate::problem::bounds::{AS_OF, Bound, Standing};
 use crate::problem::matrix_file;
 use crate::support::text::{count, or_dash};
 use crate::sweep::results::{self, CellResult};
@@ -75,10 +75,24 @@ fn proved(row: &CellResult) -> Option<usize> {
     Some(row.best_upper).filter(|&ours| ours < row.upper)
 }
 
+/// A published bound, with a `d` if we derived it.
+fn marked(bound: Bound) -> String {
+    format!(
+        "{}{}",
+        bound.value,
+        if bound.is_derived() { "d" } else { "" }
+    )
+}
+
+/// The same, with its digits in the text table's column.
+fn aligned(bound: Bound) -> String {
+    format!("{:>1$}", marked(bound), 4 + usize::from(bound.is_derived()))
+}
+
 /// The published upper bound, with ours in brackets.
 fn uppers(row: &CellResult) -> String {
     let ours = proved(row).map_or(String::new(), |ours| format!(" [{ours}]"));
-    format!("{}{ours}", row.upper)
+    marked(row.bounds.upper) + &ours
 }
 
 fn mark(row: &CellResult) -> &'static str {
@@ -115,6 +129,10 @@ fn legend(rows: &[CellResult]) -> String {
     let mut text: String = lines
         .map(|(sign, meaning)| format!("{sign} {meaning} ({})\n", count(used(*sign), "cell")))
         .collect();
+    if (rows.iter()).any(|row| row.lower_derived || row.upper_derived) {
+        text +=
+            "d derived by us, from a classical object or by the elementary rules, and not quoted\n";
+    }
     let reached = results::standings(rows).at_published;
     text += &format!(
         "{reached} of {} reach the published value with a find of ours.\n",
@@ -154,11 +172,8 @@ fn text(rows: &[CellResult]) -> String {
                 format!("{:>4}{:2}", or_dash(row.ones), mark(row))
             }),
         ),
-        (
-            "published",
-            grid.cells("", |row| format!("{:>4}", row.published_lower)),
-        ),
-        ("upper", grid.cells("", |row| format!("{:>4}", row.upper))),
+        ("published", grid.cells("", |row| aligned(row.bounds.lower))),
+        ("upper", grid.cells("", |row| aligned(row.bounds.upper))),
     ];
     if rows.iter().any(|row| row.best_upper < row.upper) {
         layers.push((
@@ -202,7 +217,7 @@ fn markdown(rows: &[CellResult]) -> String {
             "**{}**{} ({}–{})",
             or_dash(row.ones),
             escaped(mark(row)),
-            row.published_lower,
+            marked(row.bounds.lower),
             uppers(row)
         )
     };
@@ -223,7 +238,7 @@ fn latex(rows: &[CellResult]) -> String {
         let ours = format!("$\\mathbf{{{}}}^{{{}}}$", or_dash(row.ones), mark(row));
         format!(
             "\\shortstack{{{ours}\\\\ \\scriptsize {}--{}}}",
-            row.published_lower,
+            marked(row.bounds.lower),
             uppers(row)
         )
     };
@@ -286,5 +301,6 @@ fn remark(row: &CellResult) -> String {
     } else {
         ""
     };
-    format!("(published: {}{origin})", row.published_lower)
+    let derived = if row.lower_derived { ", derived" } else { "" };
+    format!("(published: {}{derived}{origin})", row.published_lower)
 }

@@ -26,8 +26,11 @@ pub struct CellResult {
     /// `None` while the cell has no matrix.
     pub ones: Option<usize>,
     pub published_lower: usize,
+    /// Whether we derived that figure, so that it may be nowhere in print.
+    pub lower_derived: bool,
     /// The published upper bound.
     pub upper: usize,
+    pub upper_derived: bool,
     /// The least of the published upper bound and ours.
     pub best_upper: usize,
     pub standing: Option<Standing>,
@@ -46,7 +49,7 @@ pub struct CellResult {
     #[serde(skip)]
     pub attempt: Option<Attempt>,
     #[serde(skip)]
-    bounds: Bounds,
+    pub bounds: Bounds,
 }
 
 /// For a sweep at work, which has its own way to warn of damaged records.
@@ -103,6 +106,8 @@ impl CellResult {
             case,
             ones,
             published_lower: bounds.lower.value,
+            lower_derived: bounds.lower.is_derived(),
+            upper_derived: bounds.upper.is_derived(),
             upper: bounds.upper.value,
             best_upper: bounds.best_upper(),
             standing: ones.map(|ones| bounds.standing(ones)),

@@ -165,7 +165,7 @@ fn from_first_principles(m: usize, n: usize, s: usize, t: usize) -> BoundPair {
 }
 
 /// The least, over k ≥ s − 1, of ⌊(t−1)·C(m,s)/C(k,s−1) + (k+1)(s−1)·n/s⌋.
-fn roman(m: usize, n: usize, s: usize, t: usize) -> usize {
+pub(super) fn roman(m: usize, n: usize, s: usize, t: usize) -> usize {
     let capacity = (t as u64 - 1) * binomial(m, s);
     let at = |k: usize| {
         let per_column = binomial(k, s - 1);

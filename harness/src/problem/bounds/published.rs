@@ -47,6 +47,7 @@ pub(super) fn figures(s: usize, t: usize) -> impl Iterator<Item = &'static Figur
         let tables = [
             include_str!("../../../data/bounds.csv"),
             include_str!("../../../data/more-bounds.csv"),
+            include_str!("../../../data/programme.csv"),
         ];
         tables.into_iter().flat_map(rows).collect()
     });

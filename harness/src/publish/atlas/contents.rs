@@ -6,8 +6,8 @@ use evolve_runner::Case;
 use serde::Serialize;
 
 use super::row::{AtlasRow, State};
-use crate::problem::bounds::Bounds;
 use crate::problem::bounds::standings::Standings;
+use crate::problem::bounds::{Bounds, Standing};
 use crate::problem::finder::Finder;
 use crate::problem::holdings::{self, Held, Holdings, SIDE};
 use crate::store::records::Records;
@@ -36,8 +36,12 @@ pub struct Counts {
     /// A matrix at or above the published lower bound.
     pub at_published: usize,
     pub above_published: usize,
+    /// Those of them whose published figure is peer-reviewed, and those where we derived it.
+    pub above_peer_reviewed: usize,
+    pub above_derived: usize,
     /// A proof below the published upper bound.
     pub below_published: usize,
+    pub below_peer_reviewed: usize,
     pub exact_as_published: usize,
     pub settled_by_proof: usize,
     pub settled_on_published_upper: usize,
@@ -110,11 +114,27 @@ impl Counts {
             ours.iter()
                 .map(|case| (&case.bounds, case.row.ones, case.row.imported)),
         );
+        let above = || {
+            (ours.iter())
+                .filter(|case| case.bounds.standing(case.row.ones) == Standing::Above)
+                .map(|case| case.bounds)
+        };
+        let below = || {
+            (ours.iter().map(|case| case.bounds))
+                .filter(|bounds| bounds.best_upper() < bounds.upper.value)
+        };
         Counts {
             cases: standings.cases,
             at_published: standings.at_published,
             above_published: standings.above_published,
-            below_published: count(ours, &|row| row.best_upper < row.published_upper),
+            above_peer_reviewed: above()
+                .filter(|bounds| bounds.lower.is_peer_reviewed())
+                .count(),
+            above_derived: above().filter(|bounds| bounds.lower.is_derived()).count(),
+            below_published: below().count(),
+            below_peer_reviewed: below()
+                .filter(|bounds| bounds.upper.is_peer_reviewed())
+                .count(),
             exact_as_published: with_state(State::ExactAsPublished),
             settled_by_proof: with_state(State::SettledByProof),
             settled_on_published_upper: with_state(State::SettledOnPublishedUpper),

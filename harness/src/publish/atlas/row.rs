@@ -45,6 +45,9 @@ pub struct AtlasRow {
     pub yours: bool,
     /// Whether it was imported there, or built on an import.
     pub imported: bool,
+    /// Whether we derived the published figure, so that it may be nowhere in print.
+    pub lower_derived: bool,
+    pub upper_derived: bool,
 }
 
 impl AtlasRow {
@@ -79,6 +82,8 @@ impl AtlasRow {
             finder: held.finder.to_string(),
             yours: !held.bundled,
             imported: held.imported,
+            lower_derived: lower.is_derived(),
+            upper_derived: upper.is_derived(),
         }
     }
 }

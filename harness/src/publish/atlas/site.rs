@@ -40,6 +40,7 @@ struct Page<'a> {
     #[serde(flatten)]
     table: Table<PageCell<'a>>,
     sources: &'static [Source],
+    version: &'static str,
 }
 
 #[derive(Serialize)]
@@ -114,6 +115,14 @@ fn page(atlas: &Atlas) -> String {
             packed: kyoto::pack(&held.matrix),
         },
     );
-    let sources = Source::all();
-    html::render("Zarankiewicz atlas", "atlas", &Page { table, sources })
+    let (sources, version) = (Source::all(), env!("CARGO_PKG_VERSION"));
+    html::render(
+        "Zarankiewicz atlas",
+        "atlas",
+        &Page {
+            table,
+            sources,
+            version,
+        },
+    )
 }

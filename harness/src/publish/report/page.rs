@@ -32,6 +32,8 @@ struct RunPage<'a> {
     upper: usize,
     best_upper: usize,
     listed: bool,
+    lower_derived: bool,
+    upper_derived: bool,
     seed: u64,
     cost: String,
     best: Option<Find>,
@@ -147,6 +149,8 @@ fn run_page(run: &RunReader) -> Result<String> {
         upper: bounds.upper.value,
         best_upper: bounds.best_upper(),
         listed: bounds.listed,
+        lower_derived: bounds.lower.is_derived(),
+        upper_derived: bounds.upper.is_derived(),
         seed: run.settings.seed,
         cost: history.spending().to_string(),
         best: best
