@@ -261,21 +261,16 @@ fn every_stock_block_works_on_any_case() {
     let blocks = desk.json("blocks");
     assert!(items(&blocks).len() >= 8);
     for stock in items(&blocks) {
-        for case in ["1x3", "13x9 --forbid 2x4", "40x64 --forbid 3x2"] {
-            // Their budgets are cut short, since only their soundness matters here.
-            desk.write(
-                "block.rs",
-                text(&stock["block"]).replace("0_000_000", "0_000"),
-            );
-            let result = desk
-                .run(&format!("eval block.rs --case {case} --json"))
-                .json();
-            assert_eq!(
-                result["outcome"], "valid",
-                "{} on {case}: {result}",
-                stock["name"]
-            );
+        let name = text(&stock["name"]);
+        let family = "--family 1x3,13x9,40x64 --forbid 2x4,3x2 --each 20ms";
+        let result = desk.run(&format!("eval {name} {family} --json")).json();
+        for cell in items(&result["cells"]) {
+            assert_eq!(cell["outcome"], "valid", "{name}: {cell}");
         }
+        assert!(
+            items(&result["cells"]).len() == 6 && result["builds"] == 1,
+            "{name}"
+        );
     }
 }
 

@@ -1,4 +1,4 @@
-//! Filling a table by fixed searches.
+//! Filling a table with one block.
 
 use rustix::process::Signal;
 
@@ -9,7 +9,7 @@ fn a_fill_reaches_the_published_values_and_stores_matrices_that_verify() {
     let desk = Desk::new();
     let fill =
         "fill --cases 2-10x2-11 --forbid 2-3x3 --until published --records records --seed 1 --json";
-    let filled = desk.run(fill).exits(0, "no evolution, and no LLM").json();
+    let filled = desk.run(fill).exits(0, "No model is called").json();
     assert_eq!([&filled["cases"], &filled["at_published"]], [81 + 44; 2]);
     assert_eq!(filled["imported"], false);
 
@@ -96,6 +96,27 @@ fn a_fill_stores_its_finds_as_it_goes_and_ends_on_ctrl_c() {
         "interrupted"
     );
     Ran::of(desk.command("verify").args(desk.files("records/3x3/25x25"))).ok();
+}
+
+#[test]
+fn a_fill_runs_any_block_and_stores_only_what_is_valid() {
+    let desk = Desk::new();
+    let fill = |name| {
+        format!("fill --cases 5-6x7 --until published --block {name} --records {name}-records")
+    };
+    desk.write(
+        "bound.rs",
+        block("g = g.tabu(100_000, &mut Rng::new(seed())); keep(&g);"),
+    );
+    assert_eq!(desk.json(&fill("bound.rs"))["at_published"], 2);
+    let record = std::fs::read_to_string(&desk.files("bound.rs-records/3x3/6x7")[0]).unwrap();
+    assert!(record.contains("# fill: block"), "{record}");
+
+    desk.write("full.rs", block("g = g.complement();"));
+    desk.run(&fill("full.rs")).exits(2, "failed on every try");
+    assert!(desk.files("full.rs-records").is_empty());
+    desk.write("broken.rs", block("g.missing();"));
+    desk.run(&fill("broken.rs")).exits(2, "cannot be built");
 }
 
 #[test]

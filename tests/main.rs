@@ -10,6 +10,7 @@ mod commands;
 mod compare;
 mod dialects;
 mod export;
+mod family;
 mod fill;
 mod inspect;
 mod machines;

@@ -114,7 +114,7 @@ fn the_import_mark_passes_to_every_child_that_keeps_a_marked_parents_code_or_mat
     let desk = Desk::new();
     desk.write(
         "theirs.txt",
-        rows(&desk.json("eval universal --case 20x26")["matrix"]),
+        rows(&desk.json("eval universal --case 20x26 --timeout 2s")["matrix"]),
     );
     desk.run("import theirs.txt --records records").ok();
     desk.write(

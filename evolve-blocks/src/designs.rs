@@ -1,5 +1,6 @@
 //! Incidence matrices of classical designs.
 
+use crate::design::Design;
 use crate::field::Field;
 use crate::matrix::Matrix;
 use crate::space::Space;
@@ -7,21 +8,36 @@ use crate::space::Space;
 /// Points × hyperplanes of PG(d, q).
 #[track_caller]
 pub fn projective(d: usize, q: usize) -> Matrix {
-    let space = Space::new(d + 1, q);
-    let points = space.directions();
-    Matrix::from_fn(points.len(), points.len(), |i, j| {
-        space.dot(points[i], points[j]) == 0
-    })
+    Design::projective(d, q).whole()
 }
 
 /// Points × hyperplanes of AG(d, q).
 #[track_caller]
 pub fn affine(d: usize, q: usize) -> Matrix {
-    let space = Space::new(d, q);
-    let normals = space.directions();
-    Matrix::from_fn(space.size, normals.len() * q, |i, j| {
-        space.dot(i, normals[j / q]) == j % q
-    })
+    Design::affine(d, q).whole()
+}
+
+impl Design {
+    #[track_caller]
+    pub(crate) fn projective(d: usize, q: usize) -> Design {
+        let space = Space::new(d + 1, q);
+        let points = space.directions();
+        let (name, size) = (
+            format!("projective({d}, {q})"),
+            (points.len(), points.len()),
+        );
+        Design::new(name, size, move |i, j| space.dot(points[i], points[j]) == 0)
+    }
+
+    #[track_caller]
+    pub(crate) fn affine(d: usize, q: usize) -> Design {
+        let space = Space::new(d, q);
+        let normals = space.directions();
+        let (name, size) = (format!("affine({d}, {q})"), (space.size, normals.len() * q));
+        Design::new(name, size, move |i, j| {
+            space.dot(i, normals[j / q]) == j % q
+        })
+    }
 }
 
 /// Singer's set modulo (q^(d+1) − 1)/(q − 1): the shifts of PG(d, q) as a circulant.
@@ -61,8 +77,7 @@ fn hadamard_signs(n: usize) -> Matrix {
         return Matrix::from_fn(n, n, |i, j| (i & j).count_ones() % 2 == 0);
     }
     let field = Field::new(n - 1);
-    let squares = field.residues(2);
     Matrix::from_fn(n, n, |i, j| {
-        i == 0 || j == 0 || squares.contains(&field.sub(j - 1, i - 1))
+        i == 0 || j == 0 || (i != j && field.log(field.sub(j - 1, i - 1)).is_multiple_of(2))
     })
 }

@@ -5,13 +5,13 @@ mod kept;
 mod notes;
 mod tries;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::panic::Location;
 
-use crate::context;
 use crate::kernel;
 use crate::matrix::Matrix;
+use crate::{clock, context};
 use kept::Kept;
 pub(crate) use kept::MAX_KEPT;
 use notes::Notes;
@@ -28,6 +28,8 @@ struct Findings {
 
 thread_local! {
     static FINDINGS: RefCell<Findings> = RefCell::default();
+    /// Where the innermost [`Call`] was made.
+    static CALLER: Cell<Option<&'static Location<'static>>> = const { Cell::new(None) };
 }
 
 #[doc(hidden)]
@@ -37,9 +39,9 @@ pub fn note(text: fmt::Arguments) {
     FINDINGS.with_borrow_mut(|findings| findings.notes.add(&text));
 }
 
-/// Saves a valid matrix of any size for later blocks; the densest of each size stays.
+/// Saves a valid matrix of any size for later blocks: the 8 most promising, one of each size.
 pub fn keep(g: &Matrix) {
-    FINDINGS.with_borrow_mut(|findings| findings.kept.offer(g));
+    FINDINGS.with_borrow_mut(|findings| findings.kept.offer(&g.without_empty_lines()));
     let _ = g.observed();
 }
 
@@ -47,7 +49,7 @@ impl Matrix {
     /// No all-ones S×T submatrix.
     pub fn is_valid(&self) -> bool {
         // This is where a search of the block's own shows us its results.
-        let is_valid = self.has_no_violation();
+        let is_valid = kernel::is_valid(self);
         if is_valid {
             observe(self);
         }
@@ -61,20 +63,51 @@ impl Matrix {
         }
         self
     }
+}
 
-    /// Counts this valid matrix as a result of the search that the block called here.
+/// A call of the DSL. If it was the block that made it, its steps and results are counted.
+pub(crate) struct Call {
+    /// The line and the name, unless it is the DSL's own call.
+    site: Option<(u32, &'static str)>,
+    enclosing: Option<&'static Location<'static>>,
+    first_step: u64,
+}
+
+impl Call {
     #[track_caller]
-    pub(crate) fn reported(self, search: &'static str) -> Matrix {
-        count(search, Location::caller(), &self);
-        observe(&self);
-        self
+    pub fn begin(name: &'static str) -> Call {
+        // A search passes its caller's location on to the searches that it calls.
+        let (location, enclosing) = (Location::caller(), CALLER.replace(Some(Location::caller())));
+        let is_the_blocks = location.file().ends_with("block.rs") && enclosing != Some(location);
+        Call {
+            site: is_the_blocks.then_some((location.line(), name)),
+            enclosing,
+            first_step: context::steps(),
+        }
+    }
+
+    /// Counts one try.
+    pub fn count(&self, g: &Matrix) {
+        if let Some(site) = self.site {
+            FINDINGS.with_borrow_mut(|findings| findings.tries.add(site, g));
+        }
+    }
+
+    /// Ends the call with a valid matrix.
+    pub fn ends_with(self, g: Matrix) -> Matrix {
+        self.count(&g);
+        observe(&g);
+        g.marked_valid()
     }
 }
 
-/// Counts a try toward the statistics of a call, if it was the block that made the call.
-pub(crate) fn count(search: &'static str, call: &Location, g: &Matrix) {
-    if call.file().ends_with("block.rs") {
-        FINDINGS.with_borrow_mut(|findings| findings.tries.add(search, call.line(), g));
+impl Drop for Call {
+    fn drop(&mut self) {
+        CALLER.set(self.enclosing);
+        if let Some(site) = self.site {
+            let steps = context::steps() - self.first_step;
+            FINDINGS.with_borrow_mut(|findings| findings.tries.spend(site, steps));
+        }
     }
 }
 
@@ -88,6 +121,12 @@ fn observe(g: &Matrix) {
     if is_better_find(g) {
         FINDINGS.with_borrow_mut(|findings| findings.own = Some(*g));
     }
+}
+
+/// The block's own best find so far.
+#[doc(hidden)]
+pub fn own_find() -> Option<Matrix> {
+    FINDINGS.with_borrow(|findings| findings.own)
 }
 
 /// The findings of a block that has ended.
@@ -120,7 +159,7 @@ pub(crate) fn finish(result: Option<&Matrix>, inputs: &[Matrix], lines_above: u3
     let own = finds.max_by_key(|g| g.ones()).copied();
     let mut searches = tries.describe(lines_above);
     searches.extend(kept.warning());
-    if context::cutoff().is_some() {
+    if clock::cutoff().is_some() && clock::watched_ticks().is_none() {
         searches += "Time ran out, and from then on every search returned at once\n";
     }
     let is_worth_keeping = |source: &Matrix| {

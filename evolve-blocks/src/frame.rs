@@ -2,16 +2,20 @@
 
 use std::cell::RefCell;
 use std::panic::catch_unwind;
+use std::time::Duration;
 
-use crate::context;
-pub use crate::context::{forbid, out_of_time, replay};
-pub use crate::findings::note;
+pub use crate::clock::{CpuClock, TICKS, out_of_time, replay, replay_ticks, start_clock};
+pub use crate::context::forbid;
 use crate::findings::{self, MAX_KEPT};
+pub use crate::findings::{note, own_find};
 use crate::matrix::Matrix;
+use crate::{clock, context};
 
 thread_local! {
-    /// The inputs that the block has read.
-    static INPUTS: RefCell<Vec<Matrix>> = const { RefCell::new(Vec::new()) };
+    /// The inputs that the block is given, each with the ones that it has already given at M×N.
+    static GIVEN: RefCell<Vec<(Slot, Matrix, usize)>> = const { RefCell::new(Vec::new()) };
+    /// Those of its own size that it has read.
+    static READ: RefCell<Vec<Matrix>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Adds a line to the attempt's notes. It formats as `println!` does.
@@ -21,6 +25,18 @@ macro_rules! note {
     ($($format:tt)+) => { $crate::frame::note(::std::format_args!($($format)+)) };
 }
 
+/// Which of the frame's functions returns an input.
+#[doc(hidden)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u64)]
+pub enum Slot {
+    BestKnown,
+    Neighbours,
+    Kept,
+    ParentFind,
+    ParentSource,
+}
+
 /// Sets the case for this thread.
 #[doc(hidden)]
 pub fn begin(m: usize, n: usize, s: usize, t: usize) {
@@ -28,21 +44,64 @@ pub fn begin(m: usize, n: usize, s: usize, t: usize) {
     context::set_size(m, n);
 }
 
-/// A frozen input, which has already given `ones` at M×N; 0 if it has not been tried there.
+/// Sets what `seed()` returns on this thread.
 #[doc(hidden)]
-pub fn input(n: usize, rows: &[u64], ones: usize) -> Matrix {
-    let mut g = Matrix::from_masks(n, rows);
-    let is_of_case = Some((g.m, g.n)) == context::size();
-    g.origin.inherited = if is_of_case { ones.max(g.ones()) } else { ones };
-    INPUTS.with_borrow_mut(|inputs| {
-        if is_of_case && !inputs.contains(&g) {
-            inputs.push(g);
-        }
-    });
-    g
+pub fn set_seed(seed: u64) {
+    context::set_seed(seed);
 }
 
-/// What crosses the C ABI. Every pattern of bits is a value, and it has no padding.
+/// Adds an input, which has already given `ones` at M×N; 0 if it has not been tried there.
+#[doc(hidden)]
+pub fn give(slot: Slot, n: usize, rows: &[u64], ones: usize) {
+    GIVEN.with_borrow_mut(|given| given.push((slot, Matrix::from_masks(n, rows), ones)));
+}
+
+/// The inputs in a slot.
+#[doc(hidden)]
+pub fn inputs(wanted: Slot) -> Vec<Matrix> {
+    let read = |&(_, mut g, ones): &(Slot, Matrix, usize)| {
+        let is_of_case = Some((g.m, g.n)) == context::size();
+        g.origin.inherited = if is_of_case { ones.max(g.ones()) } else { ones };
+        if is_of_case && READ.with_borrow(|read| !read.contains(&g)) {
+            READ.with_borrow_mut(|read| read.push(g));
+        }
+        g
+    };
+    GIVEN.with_borrow(|given| {
+        let in_slot = given.iter().filter(|(slot, ..)| *slot == wanted);
+        in_slot.map(read).collect()
+    })
+}
+
+/// The input in a slot that holds one, or else the empty matrix of the case.
+#[doc(hidden)]
+pub fn only_input(slot: Slot) -> Matrix {
+    let (m, n, ..) = context::case();
+    inputs(slot).pop().unwrap_or(Matrix::zeros(m, n))
+}
+
+/// What the loader asks for, across the C ABI.
+#[doc(hidden)]
+#[repr(C)]
+pub struct Request {
+    pub case: [usize; 4],
+    pub seed: u64,
+    pub millis: u64,
+    /// If there is none, the time is by the wall.
+    pub cpu_clock: Option<CpuClock>,
+    pub inputs: *const PackedInput,
+    pub input_count: usize,
+}
+
+#[doc(hidden)]
+#[repr(C)]
+pub struct PackedInput {
+    pub slot: Slot,
+    pub gave: usize,
+    pub matrix: PackedMatrix,
+}
+
+/// What the loader gets back. Every pattern of bits is a value, and it has no padding.
 #[doc(hidden)]
 #[repr(C)]
 pub struct Packet {
@@ -59,6 +118,10 @@ pub struct Packet {
     pub kept: [PackedMatrix; MAX_KEPT],
     pub notes: PackedText,
     pub searches: PackedText,
+    /// 1 if the block asked how much time it had, or had used.
+    pub watched_clock: u64,
+    /// If so, the reading at which each tick passed, or 0.
+    pub ticks: [u64; TICKS],
 }
 
 /// A matrix, or none if it has no rows.
@@ -74,17 +137,45 @@ pub struct PackedMatrix {
 #[doc(hidden)]
 pub type PackedText = [u8; 1280];
 
-/// Runs a block for the loader. It lives here so that it is not compiled again for each candidate.
+/// Sets the case, the seed, the inputs and the clock as the loader asks.
+///
+/// # Safety
+///
+/// The request must point to as many inputs as it says.
+#[doc(hidden)]
+pub unsafe fn accept(request: &Request) {
+    let [m, n, s, t] = request.case;
+    begin(m, n, s, t);
+    set_seed(request.seed);
+    // SAFETY: the caller vouches for it.
+    for input in unsafe { std::slice::from_raw_parts(request.inputs, request.input_count) } {
+        let PackedMatrix { m, n, rows } = &input.matrix;
+        give(input.slot, *n as usize, &rows[..*m as usize], input.gave);
+    }
+    start_clock(Duration::from_millis(request.millis), request.cpu_clock);
+}
+
+/// Runs a block for `millis` by the wall.
 #[doc(hidden)]
 pub fn serve(block: fn() -> (Matrix, Matrix), lines_above: u32, millis: u64, packet: &mut Packet) {
-    context::start_clock(millis);
+    start_clock(Duration::from_millis(millis), None);
+    answer(block, lines_above, packet);
+}
+
+/// Runs a block for the loader. It lives here so that it is not compiled again for each candidate.
+#[doc(hidden)]
+pub fn answer(block: fn() -> (Matrix, Matrix), lines_above: u32, packet: &mut Packet) {
     let result = catch_unwind(block).ok();
     packet.returned = result.is_some().into();
     packet.steps = context::steps();
-    packet.cutoff = context::cutoff().unwrap_or(0);
+    packet.cutoff = clock::cutoff().unwrap_or(0);
+    if let Some(ticks) = clock::watched_ticks() {
+        packet.watched_clock = 1;
+        packet.ticks[..ticks.len()].copy_from_slice(&ticks);
+    }
 
     let construction = result.as_ref().map(|(construction, _)| construction);
-    let summary = findings::finish(construction, &INPUTS.take(), lines_above);
+    let summary = findings::finish(construction, &READ.take(), lines_above);
     let pack = |(slot, g): (&mut PackedMatrix, Option<&Matrix>)| {
         if let Some(g) = g {
             (slot.m, slot.n, slot.rows) = (g.m as u64, g.n as u64, g.rows);

@@ -8,7 +8,8 @@
 
 mod board;
 mod cost_table;
-mod popcount;
+mod validity;
 
-pub(crate) use board::{Board, Cell, is_valid};
+pub(crate) use board::{Board, Cell};
 pub(crate) use cost_table::CostTable;
+pub(crate) use validity::{is_better_transposed, is_valid};

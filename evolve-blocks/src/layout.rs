@@ -53,6 +53,7 @@ impl Matrix {
 
     /// These rows and columns, in this order.
     pub fn select(&self, rows: &[usize], cols: &[usize]) -> Matrix {
+        context::spend((rows.len() * cols.len() / 2) as u64);
         Matrix::from_fn(rows.len(), cols.len(), |i, j| self.get(rows[i], cols[j])).made_from(self)
     }
 
@@ -65,7 +66,12 @@ impl Matrix {
             }
         }
         context::spend(self.ones() as u64);
-        g.made_from(self)
+        g.made_from(self).as_valid_as(self)
+    }
+
+    pub(crate) fn without_empty_lines(&self) -> Matrix {
+        let used = |lines: &[u64; 64]| lines.iter().fold(0, |all, line| all | line);
+        self.submatrix(used(&self.cols), used(&self.rows))
     }
 
     /// With empty lines added until it is at least m×n.

@@ -17,8 +17,11 @@
 //! The first paragraph of each public item's documentation goes into the models' prompt. Keep it
 //! short, and put the rest in a second paragraph.
 
+mod catalogue;
+mod clock;
 mod combinatorics;
 mod context;
+mod design;
 mod designs;
 mod estimate;
 mod field;
@@ -29,24 +32,34 @@ mod kernel;
 mod layout;
 mod matrix;
 mod origin;
+mod popcount;
 mod rng;
+mod row_sets;
 mod search;
 #[cfg(feature = "sources")]
 pub mod sources;
 mod space;
 mod symmetry;
+mod tactics;
 
 /// Everything that is in scope in a block.
 pub mod prelude {
+    pub use crate::catalogue::{classical, designs};
+    pub use crate::clock::{out_of_time, progress, steps_in, time_limit};
     pub use crate::combinatorics::{bits, combinations};
-    pub use crate::context::out_of_time;
+    pub use crate::context::{case, seed};
+    pub use crate::design::Design;
     pub use crate::designs::{affine, difference_set, hadamard, hadamard_graph, projective};
     pub use crate::field::Field;
     pub use crate::findings::keep;
-    pub use crate::graphs::{classical, furedi, norm_graph, paley, paley_cover};
+    pub use crate::graphs::{furedi, norm_graph, paley, paley_cover};
     pub use crate::matrix::Matrix;
     pub use crate::note;
     pub use crate::rng::Rng;
-    pub use crate::search::{best_near, best_of, portfolio};
+    pub use crate::search::{Walk, best_near, best_of, portfolio, race};
     pub use crate::symmetry::{Group, Symmetry};
+    pub use crate::tactics::{
+        by_detour, from_designs, from_starts, under_cycles, under_groups, under_same_group,
+        under_subgroups,
+    };
 }

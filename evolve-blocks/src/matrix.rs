@@ -6,6 +6,7 @@ use std::hash::{Hash, Hasher};
 use crate::combinatorics::{bits, low_bits};
 use crate::context;
 use crate::origin::{OrbitSizes, Origin, Source};
+use crate::row_sets::RowSets;
 
 /// A 0/1 matrix of at most 64×64. It is `Copy`.
 #[derive(Clone, Copy)]
@@ -145,9 +146,15 @@ impl Matrix {
         (0..self.m).map(|i| self.row_degree(i)).sum()
     }
 
-    pub(crate) fn has_no_violation(&self) -> bool {
-        let (s, t) = context::forbidden();
-        self.each_full_set(low_bits(self.m), u64::MAX, 0, s, t, &mut |_, _| false)
+    /// Up to `most` violations, each as a mask of s rows and one of all the columns that they share.
+    pub fn violations(&self, most: usize) -> Vec<(u64, u64)> {
+        let ((s, t), mut found) = (context::forbidden(), Vec::new());
+        self.each_full_set(low_bits(self.m), u64::MAX, 0, s, t, &mut |rows, cols| {
+            found.push((rows, cols));
+            found.len() < most
+        });
+        found.truncate(most);
+        found
     }
 
     /// This matrix, marked as made from `start`.
@@ -158,18 +165,15 @@ impl Matrix {
 
     /// This matrix, marked as the source of whatever is made from it.
     pub(crate) fn marked_as_source(mut self, symmetry: Option<OrbitSizes>) -> Matrix {
-        let Matrix { m, n, rows, .. } = self;
-        self.origin.source = Some(Source {
-            m,
-            n,
-            rows,
-            symmetry,
-        });
+        let rows = self.rows;
+        self.origin.source = Some(Source { rows, symmetry });
         self
     }
 
-    /// Its source, without any empty lines at the ends.
-    pub(crate) fn source(&self) -> Option<Matrix> {
+    /// What it was cut or polished from: the last result under a symmetry, or else the first to be resized.
+    ///
+    /// Empty lines at the ends are left out.
+    pub fn source(&self) -> Option<Matrix> {
         let source = self.origin.source.as_ref()?;
         let m = source.rows.iter().rposition(|&row| row != 0)? + 1;
         let n = source.rows.iter().fold(0, |all, row| all | row).ilog2() as usize + 1;
@@ -179,25 +183,35 @@ impl Matrix {
     /// A one here would be in no violation.
     #[track_caller]
     pub fn can_set(&self, i: usize, j: usize) -> bool {
-        self.each_obstacle(i, j, &mut |_, _| false)
+        self.count_obstacles(i, j, 0) == 0
     }
 
     /// How many sets of S rows a one here would violate.
     #[track_caller]
     pub fn cost(&self, i: usize, j: usize) -> usize {
-        let mut count = 0;
-        self.each_obstacle(i, j, &mut |_, _| {
-            count += 1;
-            true
-        });
-        count
+        self.count_obstacles(i, j, u32::MAX) as usize
+    }
+
+    #[track_caller]
+    fn count_obstacles(&self, i: usize, j: usize, cap: u32) -> u32 {
+        let (s, t) = context::forbidden();
+        let others = RowSets {
+            among: self.col(j) & !(1 << i),
+            common: self.row(i) & !(1 << j),
+            size: s - 1,
+            least: t as u32 - 1,
+        };
+        let count = others.count(&self.rows, cap);
+        context::spend(count.steps);
+        count.sets
     }
 
     /// The other ones in those violations.
     #[track_caller]
     pub fn conflicts(&self, i: usize, j: usize) -> Vec<(usize, usize)> {
-        let mut involved = [0; 64];
-        self.each_obstacle(i, j, &mut |rows, cols| {
+        let ((s, t), mut involved) = (context::forbidden(), [0; 64]);
+        let (among, common) = (self.col(j) & !(1 << i), self.row(i) & !(1 << j));
+        self.each_full_set(among, common, 0, s - 1, t - 1, &mut |rows, cols| {
             bits(rows | 1 << i).for_each(|row| involved[row] |= cols | 1 << j);
             true
         });
@@ -205,14 +219,6 @@ impl Matrix {
         (0..self.m)
             .flat_map(|row| bits(involved[row]).map(move |col| (row, col)))
             .collect()
-    }
-
-    /// Visits each s−1 rows that would share t columns with row `i` through column `j`.
-    #[track_caller]
-    fn each_obstacle(&self, i: usize, j: usize, visit: &mut impl FnMut(u64, u64) -> bool) -> bool {
-        let (s, t) = context::forbidden();
-        let (rows, cols) = (self.col(j) & !(1 << i), self.row(i) & !(1 << j));
-        self.each_full_set(rows, cols, 0, s - 1, t - 1, visit)
     }
 
     /// Visits each way to extend `chosen` by `more` rows from `among` that share `width` of the

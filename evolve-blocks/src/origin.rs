@@ -10,13 +10,13 @@ pub(crate) struct Origin {
     /// none. A matrix with more than this is the block's own find.
     pub inherited: usize,
     pub source: Option<Source>,
+    /// The hash that it had when it was last known to be valid.
+    pub valid_hash: u64,
 }
 
-/// The matrix as it left a search under a symmetry, or as it was before it was resized.
+/// The matrix as it left a search under a symmetry, or else as it was before it was first resized.
 #[derive(Clone, Copy)]
 pub(crate) struct Source {
-    pub m: usize,
-    pub n: usize,
     pub rows: [u64; 64],
     pub symmetry: Option<OrbitSizes>,
 }
@@ -34,6 +34,7 @@ impl Origin {
     pub const NONE: Origin = Origin {
         inherited: 0,
         source: None,
+        valid_hash: 0,
     };
 }
 

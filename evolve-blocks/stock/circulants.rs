@@ -1,16 +1,17 @@
 // Circulants side by side, enumerating their shifts (the paper's 11×22 strategy).
 fn construct_graphs() -> (Matrix, Matrix) {
-    let mut rng = Rng::new(1);
-    let order = M.min(N);
+    let (m, n, ..) = case();
+    let mut rng = Rng::new(seed());
+    let order = m.min(n);
     let mut pieces = Vec::new();
     collect(order, &mut vec![0], &mut pieces);
     pieces.sort_by_key(|piece| std::cmp::Reverse(piece.ones()));
 
     let mut best = Matrix::zeros(0, 0);
     let mut tries = 200_000;
-    let count = M.max(N) / order;
+    let count = m.max(n) / order;
     join(best, &pieces, count, &mut tries, &mut best);
-    let g = best.resize(M, N, &mut rng);
+    let g = best.resize(m, n, &mut rng);
     (g, g)
 }
 
@@ -42,7 +43,7 @@ fn join(g: Matrix, pieces: &[Matrix], count: usize, tries: &mut u32, best: &mut 
             return;
         }
         *tries -= 1;
-        let joined = if M <= N {
+        let joined = if case().0 <= case().1 {
             piece.beside(&g)
         } else {
             piece.above(&g)

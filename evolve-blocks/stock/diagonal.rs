@@ -1,5 +1,6 @@
 // The seed of every run: ones on the diagonal.
 fn construct_graphs() -> (Matrix, Matrix) {
-    let g = Matrix::from_fn(M, N, |i, j| i == j);
+    let (m, n, ..) = case();
+    let g = Matrix::from_fn(m, n, |i, j| i == j);
     (g, g)
 }

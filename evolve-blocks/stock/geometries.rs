@@ -1,6 +1,7 @@
 // Projective and affine geometries and Hadamard designs, cut or grown to size.
 fn construct_graphs() -> (Matrix, Matrix) {
-    let mut rng = Rng::new(1);
+    let (m, n, ..) = case();
+    let mut rng = Rng::new(seed());
     let mut designs: Vec<Matrix> = (4..=32).step_by(4).map(hadamard).collect();
     for q in (2..8).filter(|&q| Field::exists(q)) {
         for d in 2..6 {
@@ -13,7 +14,7 @@ fn construct_graphs() -> (Matrix, Matrix) {
     let g = best_of(300_000_000, || {
         let g = rng.pick(&designs);
         let g = if rng.below(2) == 0 { g } else { g.transposed() };
-        g.resize(M, N, &mut rng).tabu(500_000, &mut rng)
+        g.resize(m, n, &mut rng).tabu(500_000, &mut rng)
     });
     (g, g.prospect(1, 1_000_000, &mut rng))
 }

@@ -1,10 +1,11 @@
 // Many short searches under random groups, with the best of each batch polished.
 fn construct_graphs() -> (Matrix, Matrix) {
-    let mut rng = Rng::new(1);
+    let (m, n, ..) = case();
+    let mut rng = Rng::new(seed());
     let g = best_of(300_000_000, || {
         let g = best_of(5_000_000, || {
-            let symmetry = Symmetry::random_group(M, N, 6..64, &mut rng);
-            Matrix::zeros(M, N).tabu_under(&symmetry, 150_000, &mut rng)
+            let symmetry = Symmetry::random_group(m, n, 6..64, &mut rng);
+            Matrix::zeros(m, n).tabu_under(&symmetry, 150_000, &mut rng)
         });
         g.tabu(1_000_000, &mut rng)
     });

@@ -11,7 +11,9 @@ mod compare;
 mod context;
 mod doctor;
 mod eval;
+mod eval_family;
 mod export;
+mod family;
 mod fill;
 mod import;
 mod inspect;
@@ -25,6 +27,7 @@ mod run;
 mod show;
 mod slurm;
 mod status;
+mod subject;
 mod summary;
 mod sweep;
 mod sweep_progress;
@@ -35,7 +38,7 @@ mod verify;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches};
 
 use crate::support::error::{Error, Result};
 use args::{Cli, Command};
@@ -45,7 +48,9 @@ use status::Status;
 /// The whole `evolve` command.
 pub fn main() -> ExitCode {
     evolve_runner::serve_if_child();
-    let cli = Cli::parse_from(args::with_command(std::env::args_os().collect()));
+    let matches =
+        args::grouped().get_matches_from(args::with_command(std::env::args_os().collect()));
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let runtime =
         tokio::runtime::Runtime::new().map_err(|cause| Error::Environment(cause.to_string()));
     let result = runtime.and_then(|runtime| {
@@ -82,7 +87,7 @@ async fn dispatch(cli: Cli) -> Result<Status> {
         Command::Prove(args) => prove::prove(context, args),
         Command::Sweep(args) => sweep::sweep(context, args).await,
         Command::SweepTask(args) => slurm::task(context, args).await,
-        Command::Fill(args) => fill::fill(context, args),
+        Command::Fill(args) => fill::fill(context, args).await,
         Command::Table(args) => table::table(context, args),
         Command::Config => terminal::print(evolve_templates::EXAMPLE_CONFIG),
         Command::Completions { shell } => {

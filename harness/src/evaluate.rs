@@ -2,4 +2,5 @@
 
 pub mod evaluator;
 pub mod findings;
+pub mod program;
 pub mod stock;

@@ -5,6 +5,7 @@ pub mod evolution;
 mod folder;
 mod inputs;
 pub mod iteration;
+mod judge;
 pub mod seed;
 pub mod state;
 pub mod stop;

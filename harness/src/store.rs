@@ -2,7 +2,9 @@
 
 pub mod attempt;
 pub mod call;
+pub mod contest;
 pub mod database;
+pub mod family;
 pub mod folders;
 pub mod history;
 pub mod memory;

@@ -3,6 +3,7 @@
 pub mod fill;
 pub mod job;
 pub mod manifest;
+mod need;
 pub mod plan;
 pub mod queue;
 pub mod results;

@@ -24,6 +24,8 @@ pub struct Block {
     text: String,
     fingerprint: String,
     reads: Reads,
+    reads_seed: bool,
+    is_general: bool,
 }
 
 impl Block {
@@ -45,6 +47,8 @@ impl Block {
                     kept: tokens.to_string().contains("kept ()"),
                     parent: vet::mentions(&tokens, &["parent_find", "parent_source"]),
                 },
+                reads_seed: tokens.to_string().contains("seed ()"),
+                is_general: !names_a_constant_of_the_case(text, &tokens),
                 fingerprint: fingerprint(file),
             })
         })?
@@ -74,6 +78,29 @@ impl Block {
     pub fn reads(&self) -> Reads {
         self.reads
     }
+
+    /// Whether it calls `seed()`.
+    pub fn reads_seed(&self) -> bool {
+        self.reads_seed
+    }
+
+    /// Whether it names none of `M`, `N`, `S` and `T`, so that one build serves every case.
+    pub fn is_general(&self) -> bool {
+        self.is_general
+    }
+}
+
+fn names_a_constant_of_the_case(text: &str, tokens: &TokenStream) -> bool {
+    const CONSTANTS: [&str; 4] = ["M", "N", "S", "T"];
+    let is_formatted = |name: &&str| {
+        let uses = [
+            format!("{{{name}}}"),
+            format!("{{{name}:"),
+            format!("{name}$"),
+        ];
+        uses.iter().any(|form| text.contains(form))
+    };
+    vet::mentions(tokens, &CONSTANTS) || CONSTANTS.iter().any(is_formatted)
 }
 
 /// The lines between the markers, or the whole text when it has none.

@@ -1,4 +1,4 @@
-//! The matrices that are frozen into a crate as data.
+//! What a block is given beside its case, and how that is frozen into a crate as data.
 
 use evolve_core::{Case, Matrix};
 use proc_macro2::{Literal, TokenStream};
@@ -18,6 +18,40 @@ pub struct Inputs {
     /// What `parent_find()` and `parent_source()` return; all zeros if `None`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub parent: Option<[Kept; 2]>,
+    /// What `seed()` returns.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub seed: u64,
+    /// Whether the frame returns the block's best find in place of its construction.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub returns_find: bool,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+/// How time passed for a block that asked how much it had. With this, its run can be repeated.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Timing {
+    /// The time that it was given.
+    pub(crate) millis: u64,
+    /// The reading of the clock at which each tick of that time passed.
+    pub(crate) ticks: Vec<u64>,
+}
+
+/// Everything that decides a result, apart from the [`Kit`](crate::Kit).
+#[derive(Clone, Copy, Debug)]
+pub struct Candidate<'a> {
+    /// The problem.
+    pub case: Case,
+    /// The block's text.
+    pub block: &'a str,
+    /// Its frozen inputs.
+    pub inputs: &'a Inputs,
+    /// Where a recorded run of it ran out of time, from [`Construction`](crate::Construction).
+    pub cutoff: Option<u64>,
+    /// Likewise.
+    pub timing: Option<&'a Timing>,
 }
 
 /// A matrix from an earlier block.
@@ -44,12 +78,16 @@ pub struct Reads {
 }
 
 /// The source of `src/inputs.rs`. Stored kits read these names, so they must stay.
-pub(crate) fn source(
-    case: Case,
-    inputs: &Inputs,
-    cutoff: Option<u64>,
-    lines_above: usize,
-) -> String {
+pub(crate) fn source(candidate: Candidate, is_general: bool, lines_above: usize) -> String {
+    /// An export's time on other cases, where the run has recorded none.
+    const USUAL_MILLIS: u64 = 10_000;
+    let Candidate {
+        case,
+        inputs,
+        cutoff,
+        timing,
+        ..
+    } = candidate;
     let number = Literal::usize_unsuffixed;
     let [m, n, s, t, lines_above] = [case.m, case.n, case.s, case.t, lines_above].map(number);
     let masks = |matrix: &Matrix| -> TokenStream {
@@ -79,6 +117,16 @@ pub(crate) fn source(
         Some(reading) => quote!(Some(#reading)),
         None => quote!(None),
     };
+    let ticks = match timing {
+        Some(Timing { ticks, .. }) => {
+            let ticks = ticks.iter().copied().map(Literal::u64_unsuffixed);
+            quote!(Some(&[#(#ticks),*]))
+        }
+        None => quote!(None),
+    };
+    let millis = timing.map_or(USUAL_MILLIS, |timing| timing.millis);
+    let [seed, millis] = [inputs.seed, millis].map(Literal::u64_unsuffixed);
+    let returns_find = inputs.returns_find;
     prettyplease::unparse(&syn::parse_quote! {
         #![doc = " The case and the frozen inputs. A row is a bit mask, in which bit j is column j."]
         #![allow(dead_code)]
@@ -86,6 +134,9 @@ pub(crate) fn source(
         pub const N: usize = #n;
         pub const S: usize = #s;
         pub const T: usize = #t;
+        #[doc = " Whether the block names none of those, and so serves any case."]
+        pub const IS_GENERAL: bool = #is_general;
+        pub const SEED: u64 = #seed;
         pub const BEST_KNOWN: &[u64] = #best_known;
         #[doc = " Each matrix as its number of columns, and its rows."]
         pub const NEIGHBOURS: &[(usize, &[u64])] = &[#(#neighbours),*];
@@ -94,6 +145,11 @@ pub(crate) fn source(
         pub const PARENT: [(usize, &[u64], usize); 2] = [#(#parent),*];
         #[doc = " The reading of the clock at which the recorded run was out of time, if it was."]
         pub const CUTOFF: Option<u64> = #cutoff;
+        #[doc = " The block's time and, if it watched the clock, the reading at which each tick passed."]
+        pub const MILLIS: u64 = #millis;
+        pub const TICKS: Option<&[u64]> = #ticks;
+        #[doc = " Whether the run recorded a matrix that the block found, and did not return."]
+        pub const RETURNS_FIND: bool = #returns_find;
         pub const LINES_ABOVE_BLOCK: u32 = #lines_above;
     })
 }

@@ -4,27 +4,15 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Component, Path};
 
-use evolve_core::{Case, Matrix};
+use evolve_core::Matrix;
 use serde::{Deserialize, Serialize};
 
-use crate::block::START_MARKER;
+use crate::block::{Block, START_MARKER};
 use crate::error::{At, Error};
-use crate::inputs::{self, Inputs};
+use crate::inputs::{self, Candidate};
 
 pub(crate) const BLOCK_FILE: &str = "src/block.rs";
-
-/// Everything that decides a result, apart from the [`Kit`].
-#[derive(Clone, Copy, Debug)]
-pub struct Candidate<'a> {
-    /// The problem.
-    pub case: Case,
-    /// The block's text.
-    pub block: &'a str,
-    /// Its frozen inputs.
-    pub inputs: &'a Inputs,
-    /// Where a recorded run of it ran out of time, from [`Construction`](crate::Construction).
-    pub cutoff: Option<u64>,
-}
+const DSL_FOLDER: &str = "evolve-blocks/src/";
 
 /// Files by their relative paths.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -47,7 +35,7 @@ impl Kit {
             Crate(files.iter().map(entry).collect())
         };
         Kit {
-            dsl: folder("evolve-blocks/src/", evolve_blocks::sources::FILES),
+            dsl: folder(DSL_FOLDER, evolve_blocks::sources::FILES),
             common: folder("", evolve_templates::COMMON),
             candidate: folder("", evolve_templates::CANDIDATE),
             standalone: folder("", evolve_templates::STANDALONE),
@@ -61,12 +49,20 @@ impl Kit {
 
     /// The candidate's whole crate, ready for `cargo build`.
     pub fn candidate_crate(&self, candidate: Candidate) -> Crate {
-        self.spliced(candidate, &[&self.candidate, &self.dsl])
+        self.spliced(
+            candidate,
+            is_general(candidate),
+            &[&self.candidate, &self.dsl],
+        )
     }
 
     /// A crate whose binary prints the candidate's matrix and compares it with `expected`.
     pub fn standalone_crate(&self, candidate: Candidate, expected: &Matrix) -> Crate {
-        let mut files = self.spliced(candidate, &[&self.standalone, &self.dsl]);
+        let mut files = self.spliced(
+            candidate,
+            is_general(candidate),
+            &[&self.standalone, &self.dsl],
+        );
         files.add("expected.txt", expected.to_string());
         files
     }
@@ -76,8 +72,8 @@ impl Kit {
     }
 
     /// What `rustc` needs when the DSL is compiled already.
-    pub(crate) fn candidate_sources(&self, candidate: Candidate) -> Crate {
-        let mut files = self.spliced(candidate, &[&self.candidate]);
+    pub(crate) fn candidate_sources(&self, candidate: Candidate, is_general: bool) -> Crate {
+        let mut files = self.spliced(candidate, is_general, &[&self.candidate]);
         files.0.retain(|path, _| path.starts_with("src/"));
         files
     }
@@ -89,28 +85,35 @@ impl Kit {
         marker.map_or(0, |at| at + 1)
     }
 
-    fn spliced(&self, candidate: Candidate, parts: &[&Crate]) -> Crate {
+    fn spliced(&self, candidate: Candidate, is_general: bool, parts: &[&Crate]) -> Crate {
         let mut files = self.common.clone();
         parts.iter().for_each(|part| files.0.extend(part.0.clone()));
         if let Some(frame) = files.0.get_mut(BLOCK_FILE) {
             let filled = format!("{START_MARKER}\n{}", candidate.block.trim_end());
             *frame = frame.replacen(START_MARKER, &filled, 1);
         }
-        let Candidate {
-            case,
-            inputs,
-            cutoff,
-            ..
-        } = candidate;
-        files.add(
-            "src/inputs.rs",
-            inputs::source(case, inputs, cutoff, self.lines_above_block()),
-        );
+        let inputs = inputs::source(candidate, is_general, self.lines_above_block());
+        files.add("src/inputs.rs", inputs);
         files
     }
 }
 
+fn is_general(candidate: Candidate) -> bool {
+    Block::parse(candidate.block).is_ok_and(|block| block.is_general())
+}
+
 impl Crate {
+    /// Its files of the DSL.
+    pub(crate) fn dsl(&self) -> Crate {
+        let mut files = self.clone();
+        files.0.retain(|path, _| path.starts_with(DSL_FOLDER));
+        files
+    }
+
+    pub(crate) fn digest(&self) -> String {
+        crate::hash::digest(serde_json::to_vec(self).expect("a crate is only strings"))
+    }
+
     /// Adds or replaces a file.
     pub fn add(&mut self, path: &str, text: String) {
         self.0.insert(path.to_owned(), text);

@@ -5,13 +5,16 @@ use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
+use std::time::Duration;
 
-use evolve_blocks::frame::{PackedMatrix, PackedText, Packet};
+use evolve_blocks::frame::{PackedMatrix, PackedText, Packet, Request};
 use evolve_core::{Case, Matrix};
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostics::describe_panic;
 use crate::error::{BlockError, BlockErrorKind};
+use crate::inputs::Timing;
+use crate::job::{Job, cpu_nanos};
 use crate::limits::Limits;
 use crate::process::Finished;
 
@@ -27,6 +30,8 @@ pub struct Construction {
     pub steps: u64,
     /// The reading of the clock at which it was out of time, if it was.
     pub cutoff: Option<u64>,
+    /// How its time passed, if it asked.
+    pub timing: Option<Timing>,
     /// The best M×N matrix that it says it found itself, and did not copy from its inputs.
     pub own: Option<Matrix>,
     /// Matrices of any size, for later blocks.
@@ -57,19 +62,27 @@ pub(crate) fn preload(library: &Path) -> Result<(), libloading::Error> {
 }
 
 /// Loads a candidate and calls it. Only for a child, once it is confined.
-pub(crate) fn call(library: &Path, millis: u64) -> Result<Vec<u8>, libloading::Error> {
-    let mut words = [0_u64; size_of::<Packet>() / 8];
+///
+/// It returns the packet, and then the nanoseconds of CPU time that the call took.
+pub(crate) fn call(library: &Path, job: &Job) -> Result<Vec<u8>, libloading::Error> {
+    type Entry = unsafe extern "C" fn(&Request, *mut u64);
+    let (mut words, started) = ([0_u64; size_of::<Packet>() / 8], cpu_nanos());
     // SAFETY: the frame exports this symbol with this type. Beyond that, running untrusted code
     // cannot be sound, which is why this process has nothing to lose.
     unsafe {
         let library = libloading::Library::new(library)?;
-        library.get::<extern "C" fn(u64, *mut u64)>("evolve_construct")?(
-            millis,
-            words.as_mut_ptr(),
-        );
+        let entry = library.get::<Entry>("evolve_construct_for")?;
+        job.with_request(|request| entry(request, words.as_mut_ptr()));
         std::mem::forget(library);
     }
-    Ok(words.iter().flat_map(|word| word.to_ne_bytes()).collect())
+    let words = words.into_iter().chain([cpu_nanos() - started]);
+    Ok(words.flat_map(u64::to_ne_bytes).collect())
+}
+
+/// The CPU time that a loader says that its call took.
+pub(crate) fn cpu_time(child: &Finished) -> Option<Duration> {
+    let nanos = packet(child).and(child.channel.last_chunk())?;
+    Some(Duration::from_nanos(u64::from_ne_bytes(*nanos)))
 }
 
 /// Makes sense of how a loader ended. Nothing that it sent is trusted.
@@ -90,6 +103,14 @@ pub(crate) fn interpret(
         prospect: of_case(&packet.prospect, case, "second")?,
         steps: packet.steps,
         cutoff: (packet.cutoff > 0).then_some(packet.cutoff),
+        timing: (packet.watched_clock == 1).then(|| Timing {
+            millis: limits.search_time().as_millis() as u64,
+            ticks: packet
+                .ticks
+                .into_iter()
+                .take_while(|&tick| tick > 0)
+                .collect(),
+        }),
         own: of_case(&packet.own, case, "own").ok(),
         kept: packet.kept.iter().filter_map(unpack).collect(),
         has_source: packet.has_source == 1,
@@ -110,9 +131,9 @@ pub(crate) fn notes(child: &Finished) -> Notes {
 
 fn packet(child: &Finished) -> Option<Packet> {
     let bytes = child.channel.get(1..)?;
-    // SAFETY: there are as many bytes as a packet has, and any bytes make a packet.
+    // SAFETY: there are at least as many bytes as a packet has, and any bytes make a packet.
     let read = || unsafe { bytes.as_ptr().cast::<Packet>().read_unaligned() };
-    (child.succeeded() && bytes.len() == size_of::<Packet>()).then(read)
+    (child.succeeded() && bytes.len() == size_of::<Packet>() + 8).then(read)
 }
 
 fn unpack(packed: &PackedMatrix) -> Option<Matrix> {
@@ -134,12 +155,17 @@ fn of_case(packed: &PackedMatrix, case: Case, which: &str) -> Result<Matrix, Blo
 
 /// Why a child that ran a block gave no result.
 pub(crate) fn failure(child: &Finished, limits: Limits) -> BlockError {
-    let Some(status) = child.status else {
-        return BlockErrorKind::Timeout.because(format!(
-            "still running after {:?}; loops of the block's own should poll `out_of_time()`",
-            limits.run_time
-        ));
+    let overran = |time: String| {
+        BlockErrorKind::Timeout.because(format!(
+            "still running after {time}; loops of the block's own should poll `out_of_time()`"
+        ))
     };
+    let Some(status) = child.status else {
+        return overran(format!("{:?}", limits.run_time));
+    };
+    if let (Some(libc::SIGPROF), Some(moment)) = (status.signal(), limits.last_cpu_moment()) {
+        return overran(format!("{moment:?} of CPU time"));
+    }
     let last_words = child.stderr.lines().rev().take(4).collect::<Vec<_>>();
     let said = |words: &str| last_words.iter().any(|line| line.contains(words));
     if said("memory allocation of") || said("failed to map segment") || said("zero-fill pages") {

@@ -13,8 +13,9 @@ use crate::block::Block;
 use crate::cache;
 use crate::diagnostics;
 use crate::error::{At, BlockError, BlockErrorKind, Error};
-use crate::inputs::Inputs;
-use crate::kit::{Candidate, Crate, Kit};
+use crate::inputs::{Candidate, Inputs};
+use crate::job::Job;
+use crate::kit::{Crate, Kit};
 use crate::limits::Limits;
 use crate::loader::{self, Construction, Notes};
 use crate::process::{Cancel, Finished, supervise};
@@ -53,9 +54,25 @@ pub struct Trial {
     pub notes: Notes,
     /// Time spent compiling.
     pub build_time: Duration,
-    /// Time spent running.
+    /// Time spent running: CPU time, if it was limited in that and returned.
     pub run_time: Duration,
 }
+
+impl Trial {
+    /// The trial of a block that could not be built.
+    pub fn failed(error: BlockError) -> Trial {
+        Trial {
+            result: Err(error),
+            notes: Notes::default(),
+            build_time: Duration::ZERO,
+            run_time: Duration::ZERO,
+        }
+    }
+}
+
+/// A built block. Its files go when it is dropped.
+#[derive(Debug)]
+pub struct Library(tempfile::TempDir);
 
 /// Builds and runs candidates. Its methods block, and many threads may call them at once.
 pub struct Runner {
@@ -100,15 +117,37 @@ impl Runner {
         cancel: &Cancel,
     ) -> Result<Trial, Error> {
         let started = Instant::now();
-        let folder = self.scratch.subfolder()?;
-        let folder = folder.path();
+        let built = self.build(case, block, inputs, limits, cancel)?;
+        let build_time = started.elapsed();
+        let trial = match built {
+            Ok(library) => self.call(&library, case, inputs, limits, cancel)?,
+            Err(error) => Trial::failed(error),
+        };
+        Ok(Trial {
+            build_time,
+            ..trial
+        })
+    }
+
+    /// Builds a block as a cdylib. If the block is general, the library serves every case.
+    pub fn build(
+        &self,
+        case: Case,
+        block: &Block,
+        inputs: &Inputs,
+        limits: Limits,
+        cancel: &Cancel,
+    ) -> Result<Result<Library, BlockError>, Error> {
+        let library = Library(self.scratch.subfolder()?);
+        let folder = library.0.path();
         let candidate = Candidate {
             case,
             block: block.text(),
             inputs,
             cutoff: None,
+            timing: None,
         };
-        self.kit.candidate_sources(candidate).write(folder)?;
+        (self.kit.candidate_sources(candidate, block.is_general())).write(folder)?;
         let dsl = self.scratch.path().join(DSL_LIBRARY);
         let mut rustc = self.rustc(folder, limits.build_time, self.confinement);
         rustc.args(["src/lib.rs", "--crate-type=cdylib", "-o", "candidate.so"]);
@@ -116,28 +155,36 @@ impl Runner {
         rustc
             .args(BLOCK_FLAGS)
             .arg(joined("--extern=evolve_blocks=", &dsl));
-        let shared_std = self.toolchain.shared_std.clone();
-        rustc.args(shared_std.as_ref().map(|_| "-Cprefer-dynamic"));
+        rustc.args(
+            self.toolchain
+                .shared_std
+                .as_ref()
+                .map(|_| "-Cprefer-dynamic"),
+        );
         let built = self.compile(rustc, limits.build_time, cancel)?;
-        let build_time = started.elapsed();
+        Ok(built.map(|()| library))
+    }
 
-        let (mut run_time, mut notes) = (Duration::ZERO, Notes::default());
-        let result = match built {
-            Err(error) => Err(error),
-            Ok(()) => {
-                let millis = limits.search_time().as_millis() as u64;
-                let library = folder.join("candidate.so");
-                let child =
-                    self.run(Role::Load { millis, shared_std }, &library, limits, cancel)?;
-                (run_time, notes) = (child.elapsed, loader::notes(&child));
-                loader::interpret(&child, case, limits, self.kit.lines_above_block())
-            }
+    /// Calls a built block in a confined child.
+    pub fn call(
+        &self,
+        library: &Library,
+        case: Case,
+        inputs: &Inputs,
+        limits: Limits,
+        cancel: &Cancel,
+    ) -> Result<Trial, Error> {
+        let role = Role::Load {
+            job: Box::new(Job::new(case, inputs, limits)),
+            shared_std: self.toolchain.shared_std.clone(),
         };
+        let child = self.run(role, &library.0.path().join("candidate.so"), limits, cancel)?;
+        let cpu_time = limits.cpu_time.and_then(|_| loader::cpu_time(&child));
         Ok(Trial {
-            result,
-            notes,
-            build_time,
-            run_time,
+            result: loader::interpret(&child, case, limits, self.kit.lines_above_block()),
+            notes: loader::notes(&child),
+            build_time: Duration::ZERO,
+            run_time: cpu_time.unwrap_or(child.elapsed),
         })
     }
 
@@ -155,7 +202,7 @@ impl Runner {
             // This DSL may come from somebody else's run. If it compiles confined, it reads nothing else.
             self.build_dsl(folder, &["--emit=obj"], self.confinement, cancel)?;
         }
-        self.build_dsl(folder, &[], self.library_confinement(), cancel)?;
+        self.place_dsl(&files.dsl(), &[], folder, cancel)?;
         let mut rustc = self.rustc(folder, DSL_BUILD_TIME, self.confinement);
         rustc
             .args(["src/main.rs", "-o", "generator"])
@@ -214,30 +261,42 @@ impl Runner {
 
     /// Puts the compiled DSL in the scratch folder, where clearing the cache cannot disturb a run.
     fn provide_dsl(&self, cancel: &Cancel) -> Result<(), Error> {
+        self.place_dsl(
+            self.kit.dsl(),
+            &["-Ctarget-cpu=native"],
+            self.scratch.path(),
+            cancel,
+        )
+    }
+
+    /// Puts a DSL's library in the folder, and compiles it with these flags unless it is cached.
+    fn place_dsl(
+        &self,
+        dsl: &Crate,
+        flags: &[&str],
+        folder: &Path,
+        cancel: &Cancel,
+    ) -> Result<(), Error> {
         let dependencies = [
             &self.toolchain.identity,
-            &self.kit.digest(),
-            &DSL_FLAGS.concat(),
+            &dsl.digest(),
+            &[DSL_FLAGS, flags].concat().concat(),
         ];
         let cached = cache::CachedFile::named(&dependencies.map(String::as_str).concat());
         let bytes = match cached.read() {
             Some(bytes) => bytes,
             None => {
                 let folder = self.scratch.subfolder()?;
-                self.kit.dsl().write(folder.path())?;
-                let library = self.build_dsl(
-                    folder.path(),
-                    &["-Ctarget-cpu=native"],
-                    self.library_confinement(),
-                    cancel,
-                )?;
+                dsl.write(folder.path())?;
+                let library =
+                    self.build_dsl(folder.path(), flags, self.library_confinement(), cancel)?;
                 let bytes = fs::read(&library).at(&library)?;
                 // Without a cache, the next start is only slower.
                 let _ = cached.write(&bytes);
                 bytes
             }
         };
-        let library = self.scratch.path().join(DSL_LIBRARY);
+        let library = folder.join(DSL_LIBRARY);
         fs::write(&library, bytes).at(&library)
     }
 
@@ -334,7 +393,11 @@ impl Runner {
             confinement: self.confinement,
             landlock_version: self.landlock_version,
             memory_bytes: limits.memory_bytes,
-            cpu_seconds: limits.run_time.as_secs() + 5,
+            cpu_seconds: limits
+                .last_cpu_moment()
+                .unwrap_or(limits.run_time)
+                .as_secs()
+                + 5,
         };
         let command = task.command(Path::new("/"), target);
         self.supervise(command, limits.run_time, cancel)

@@ -84,7 +84,8 @@ fn serve(
         return Err("the parent has gone".into());
     }
     limit_resources(&task)?;
-    if let Role::Load { .. } = task.role {
+    if let Role::Load { job, .. } = &task.role {
+        job.set_timer();
         // SAFETY: this process has one thread. Its own libraries are loaded by now.
         unsafe { std::env::remove_var("LD_LIBRARY_PATH") };
     }
@@ -102,8 +103,8 @@ fn serve(
     channel.write_all(&[READY])?;
     match task.role {
         Role::Probe => process::exit(0),
-        Role::Load { millis, .. } => {
-            channel.write_all(&loader::call(target, millis)?)?;
+        Role::Load { job, .. } => {
+            channel.write_all(&loader::call(target, &job)?)?;
             // SAFETY: `_exit` has no preconditions. It skips the candidate's exit handlers.
             unsafe { libc::_exit(0) }
         }

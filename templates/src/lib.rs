@@ -32,6 +32,10 @@ pub const STANDALONE: &[File] = &[
     ),
     ("src/main.rs", include_str!("../crates/standalone/main.rs")),
     (
+        "src/options.rs",
+        include_str!("../crates/standalone/options.rs"),
+    ),
+    (
         "src/check.rs",
         include_str!("../crates/standalone/check.rs"),
     ),
@@ -44,6 +48,19 @@ pub const STANDALONE_README: &str = include_str!("../crates/standalone/README.md
 pub const PROMPTS: &[File] = &[
     ("system.md", include_str!("../prompts/system.md")),
     ("mutate.md", include_str!("../prompts/mutate.md")),
+    ("repair.md", include_str!("../prompts/repair.md")),
+];
+
+/// The same for a family of cases.
+pub const FAMILY_PROMPTS: &[File] = &[
+    (
+        "family-system.md",
+        include_str!("../prompts/family-system.md"),
+    ),
+    (
+        "family-mutate.md",
+        include_str!("../prompts/family-mutate.md"),
+    ),
     ("repair.md", include_str!("../prompts/repair.md")),
 ];
 
@@ -66,6 +83,8 @@ pub const REPORT: &[File] = &[
     ("style.css", include_str!("../report/style.css")),
     ("draw.js", include_str!("../report/draw.js")),
     ("run.js", include_str!("../report/run.js")),
+    ("family.js", include_str!("../report/family.js")),
+    ("family.css", include_str!("../report/family.css")),
     ("sweep.js", include_str!("../report/sweep.js")),
     ("atlas.js", include_str!("../report/atlas.js")),
     ("atlas.css", include_str!("../report/atlas.css")),

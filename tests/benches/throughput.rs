@@ -91,7 +91,12 @@ fn slow_replies() {
 fn growth() {
     let (desk, server) = (
         Desk::new(),
-        Server::start(|k, _| gives(&block_with(20, k.min(3_000)))),
+        Server::start(|k, _| {
+            // Free replies, since a run stops paying for duplicates.
+            let mut body = completion(fenced(&block_with(20, k.min(3_000))));
+            body["usage"]["cost"] = 0.into();
+            status(200, body)
+        }),
     );
     let mut command = desk.command(&arguments(&server, "--out run --iterations 3000"));
     let mut child = command

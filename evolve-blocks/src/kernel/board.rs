@@ -1,9 +1,11 @@
 //! A matrix under search, which works out a cell's cost when asked.
 
-use super::popcount::Lanes;
-use crate::combinatorics::{binomial, bits};
+use super::validity::is_better_transposed;
+use crate::clock::out_of_time;
 use crate::context;
 use crate::matrix::Matrix;
+use crate::popcount::Lanes;
+use crate::row_sets::RowSets;
 
 /// A row and a column. A board takes them in its own orientation.
 pub(crate) type Cell = (usize, usize);
@@ -20,20 +22,10 @@ pub(crate) struct Board {
     pub steps: u64,
 }
 
-/// As `Matrix::is_valid`, but quicker for a large matrix.
-pub(crate) fn is_valid(g: &Matrix) -> bool {
-    let mut board = Board::new(g);
-    // A one that is in no violation can go, which makes the later checks cheaper.
-    board.cells_that_are(true).into_iter().all(|cell| {
-        board.flip(cell);
-        board.is_free(cell)
-    })
-}
-
 impl Board {
     pub fn new(g: &Matrix) -> Board {
         let (s, t) = context::forbidden();
-        let transposed = binomial(g.n, t) < binomial(g.m, s);
+        let transposed = is_better_transposed(g.m, g.n);
         let (g, s, t) = match transposed {
             true => (g.transposed(), t, s),
             false => (*g, s, t),
@@ -46,7 +38,7 @@ impl Board {
             lanes,
             s,
             allowed: t as u32 - 1,
-            steps: (g.m * g.n) as u64,
+            steps: 100,
         }
     }
 
@@ -90,48 +82,6 @@ impl Board {
         self.lanes.store(i & 63, self.g.rows[i & 63]);
     }
 
-    /// Flips all the cells that are set in `mask`, which is in the board's orientation.
-    #[inline]
-    pub fn flip_all(&mut self, mask: &Matrix) {
-        for k in 0..64 {
-            self.g.rows[k] ^= mask.rows[k];
-            self.g.cols[k] ^= mask.cols[k];
-            self.lanes.store(k, self.g.rows[k]);
-        }
-    }
-
-    /// The other rows and columns of a violation that a one here would be in, if there is any.
-    pub fn obstacle(&mut self, (i, j): Cell) -> Option<(u64, u64)> {
-        let among = self.g.cols[j & 63] & !(1 << i);
-        let common = self.g.rows[i & 63] & !(1 << j);
-        self.steps += 3;
-        self.find_set(among, common, self.s - 1)
-    }
-
-    /// `size` rows from `among` that share the allowed number of `common`, and what they share.
-    fn find_set(&mut self, among: u64, common: u64, size: usize) -> Option<(u64, u64)> {
-        let mut among = self.partners(among, common);
-        self.steps += 1;
-        while among.count_ones() as usize >= size {
-            let first = among.trailing_zeros() as usize & 63;
-            among &= among - 1;
-            let common = common & self.g.rows[first];
-            let rest = match size {
-                1 => Some((0, common)),
-                2 => {
-                    self.steps += 1;
-                    let last = bits(self.partners(among, common)).next();
-                    last.map(|last| (1 << last, common & self.g.rows[last & 63]))
-                }
-                _ => self.find_set(among, common, size - 1),
-            };
-            if let Some((rows, cols)) = rest {
-                return Some((rows | 1 << first, cols));
-            }
-        }
-        None
-    }
-
     /// The cell's cost if that is at most `cap`; otherwise a number above `cap` and at most the cost.
     #[inline(always)]
     pub fn cost(&mut self, (i, j): Cell, cap: u32) -> u32 {
@@ -141,7 +91,17 @@ impl Board {
         match self.s {
             2 => self.partners(among, common).count_ones(),
             3 => self.count_pairs(among, common),
-            s => self.count_sets(among, common, s - 1, cap),
+            s => {
+                let others = RowSets {
+                    among,
+                    common,
+                    size: s - 1,
+                    least: self.allowed,
+                };
+                let count = others.count(&self.g.rows, cap);
+                self.steps += count.steps;
+                count.sets
+            }
         }
     }
 
@@ -150,16 +110,18 @@ impl Board {
         self.cost(cell, 0) == 0
     }
 
-    /// The total excess, found by setting the ones again one at a time.
-    pub fn excess(&mut self) -> i64 {
-        let ones = self.cells_that_are(true);
-        ones.iter().for_each(|&cell| self.flip(cell));
-        let mut excess = 0;
-        for cell in ones {
+    /// The total excess, found by clearing the ones one at a time; `None` if time runs out.
+    pub fn excess(&mut self) -> Option<i64> {
+        let (ones, mut excess) = (self.cells_that_are(true), 0);
+        for (at, &cell) in ones.iter().enumerate() {
+            if at % 16 == 0 && out_of_time() {
+                return None;
+            }
             excess += i64::from(self.cost(cell, u32::MAX));
             self.flip(cell);
         }
-        excess
+        ones.iter().for_each(|&cell| self.flip(cell));
+        Some(excess)
     }
 
     #[inline(always)]
@@ -178,26 +140,6 @@ impl Board {
             let row = self.g.rows[among.trailing_zeros() as usize & 63];
             among &= among - 1;
             count += self.partners(among, common & row).count_ones();
-        }
-        count
-    }
-
-    /// Counts the sets of `size` ≥ 3 rows from `among` that share the allowed number of `common`.
-    fn count_sets(&mut self, among: u64, common: u64, size: usize, cap: u32) -> u32 {
-        let mut among = self.partners(among, common);
-        let firsts = (among.count_ones() as usize + 1).saturating_sub(size);
-        self.steps += 2;
-        let mut count = 0;
-        for first in bits(among).take(firsts) {
-            among &= among - 1;
-            let common = common & self.g.rows[first & 63];
-            count += match size {
-                3 => self.count_pairs(among, common),
-                _ => self.count_sets(among, common, size - 1, cap - count),
-            };
-            if count > cap {
-                break;
-            }
         }
         count
     }

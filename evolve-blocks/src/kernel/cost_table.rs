@@ -1,6 +1,8 @@
 //! A board that keeps every cell's cost up to date, so that judging a move is one lookup.
 
 use super::board::{Board, Cell};
+use super::validity::is_valid;
+use crate::clock::out_of_time;
 use crate::combinatorics::{bits, low_bits};
 use crate::matrix::Matrix;
 
@@ -71,18 +73,29 @@ macro_rules! descend {
 }
 
 impl CostTable {
-    pub fn new(g: &Matrix) -> Box<CostTable> {
-        let mut board = Board::new(g);
+    /// `None` if time runs out, or as soon as it seems that it would take more than `steps`.
+    pub fn within(g: &Matrix, steps: u64) -> Option<Box<CostTable>> {
+        /// No search mends a matrix in which one cell costs this much.
+        const MAX_COST: u32 = 1 << 16;
+        let (mut board, is_valid) = (Board::new(g), is_valid(g));
         let mut costs = [Counters([0; 64]); 64];
-        for (i, j) in board.cells() {
-            costs[i].0[j] = board.cost((i, j), u32::MAX) as i32;
+        for (i, costs) in costs[..board.g.m].iter_mut().enumerate() {
+            for (j, counter) in costs.0[..board.g.n].iter_mut().enumerate() {
+                if !(is_valid && board.get((i, j))) {
+                    let cost = Some(board.cost((i, j), MAX_COST)).filter(|&cost| cost <= MAX_COST);
+                    *counter = cost? as i32;
+                }
+            }
+            if board.steps / (i as u64 + 1) * board.g.m as u64 > steps || out_of_time() {
+                return None;
+            }
         }
-        Box::new(CostTable {
+        Some(Box::new(CostTable {
             ones: g.ones() as i64,
-            excess: board.excess(),
+            excess: if is_valid { 0 } else { board.excess()? },
             board,
             costs,
-        })
+        }))
     }
 
     #[inline(always)]
@@ -203,7 +216,8 @@ mod tests {
                 _ => (rng.range(2..11), rng.range(2..14)),
             };
             let density = 0.3 + 0.6 * rng.unit();
-            let mut table = CostTable::new(&Matrix::from_fn(m, n, |_, _| rng.unit() < density));
+            let start = Matrix::from_fn(m, n, |_, _| rng.unit() < density);
+            let mut table = CostTable::within(&start, u64::MAX).unwrap();
             let cells: Vec<Cell> = table.board.cells().collect();
             (0..60).for_each(|_| table.flip(rng.pick(&cells)));
 

@@ -3,7 +3,8 @@
 use super::best::Best;
 use super::orbits::Orbits;
 use super::step_limit::StepLimit;
-use crate::kernel::{Board, Cell, CostTable};
+use crate::findings::Call;
+use crate::kernel::{Board, CostTable, is_valid};
 use crate::matrix::Matrix;
 use crate::rng::Rng;
 use crate::symmetry::Symmetry;
@@ -21,10 +22,13 @@ impl Matrix {
     /// Anneals single cells; heat 0.15 polishes, 0.25 starts afresh.
     #[track_caller]
     pub fn anneal(&self, heat: f64, steps: u64, rng: &mut Rng) -> Matrix {
-        let mut table = CostTable::new(self);
+        let call = Call::begin("anneal");
+        let Some(mut table) = CostTable::within(self, steps / 2) else {
+            return call.ends_with(self.walk_under(&Symmetry::trivial(), steps, rng));
+        };
         let (m, n) = (table.board.g.m as u64, table.board.g.n as u64);
         let mut best = Best::new(&table.board, table.value());
-        let mut budget = StepLimit::new(table.board.steps, if m * n == 0 { 0 } else { steps });
+        let mut budget = StepLimit::new(0, if m * n == 0 { 0 } else { steps });
         while let Some(used) = budget.used(table.board.steps) {
             let temperature = temperature(heat, used);
             for _ in 0..BATCH {
@@ -40,16 +44,19 @@ impl Matrix {
                         best.offer(&table.board, table.value());
                     }
                     table.flip(cell);
+                    if budget.is_spent(table.board.steps) {
+                        break;
+                    }
                 }
             }
             table.board.steps += BATCH;
         }
         best.offer(&table.board, table.value());
         let g = table.board.restore(&best.state);
-        g.repair(rng).fill(rng).reported("anneal")
+        call.ends_with(g.repair(rng).fill(rng))
     }
 
-    /// Anneals whole orbits of cells; heat about 0.4.
+    /// The same on orbits; heat about 0.4.
     ///
     /// It begins with the orbits that this matrix mostly fills. Lines beyond the symmetry's size
     /// are fixed points, and a matrix smaller than the symmetry grows to fit it.
@@ -61,34 +68,45 @@ impl Matrix {
         steps: u64,
         rng: &mut Rng,
     ) -> Matrix {
+        let call = Call::begin("anneal_under");
         let (orbits, start) = Orbits::fit(symmetry, self);
         let mut board = Board::new(&start);
-        let (mut ones, mut excess) = (start.ones() as i64, board.excess());
+        let excess = if is_valid(&start) {
+            Some(0)
+        } else {
+            board.excess()
+        };
+        let (mut ones, Some(mut excess)) = (start.ones() as i64, excess) else {
+            return call.ends_with(orbits.finish(&start, rng));
+        };
         let mut best = Best::new(&board, ones - excess);
         // For each orbit, a floor under the excess that flipping it adds, until the next move.
         let mut floors = vec![i64::MIN; orbits.len()];
-        let mut budget = StepLimit::new(board.steps, if floors.is_empty() { 0 } else { steps });
+        let mut budget = StepLimit::new(0, if floors.is_empty() { 0 } else { steps });
         while let Some(used) = budget.used(board.steps) {
             let temperature = temperature(heat, used);
             for _ in 0..BATCH / 4 {
                 let random = rng.next_u64();
                 let index = (((random & 0xffff_ffff) * orbits.len() as u64) >> 32) as usize;
-                let orbit = orbits.get(index);
-                let size = orbit.len() as i64;
-                let gain = if board.get(orbit[0]) { -size } else { size };
+                let size = orbits.size(index) as i64;
+                let is_set = board.get(orbits.first(index));
+                let gain = if is_set { -size } else { size };
                 // The change is judged per cell, so that large and small orbits freeze together.
                 let slack = tolerance(temperature, random) * size as f32;
                 let limit = ((gain as f32 + slack) / ORBIT_PENALTY).floor() as i64;
                 if floors[index] > limit {
                     continue;
                 }
-                match excess_change(&mut board, orbit, limit, excess == 0) {
+                if budget.is_spent(board.steps) {
+                    break;
+                }
+                match excess_change(&mut board, &orbits, index, limit, excess == 0) {
                     change if change > limit => floors[index] = change,
                     change => {
                         if change > gain {
                             best.offer(&board, ones - excess);
                         }
-                        orbit.iter().for_each(|&cell| board.flip(cell));
+                        orbits.cells(index).for_each(|cell| board.flip(cell));
                         (ones, excess) = (ones + gain, excess + change);
                         floors.fill(i64::MIN);
                         floors[index] = -change;
@@ -99,7 +117,7 @@ impl Matrix {
             board.steps += BATCH / 2;
         }
         best.offer(&board, ones - excess);
-        orbits.finish(&board.restore(&best.state), "anneal_under", rng)
+        call.ends_with(orbits.finish(&board.restore(&best.state), rng))
     }
 }
 
@@ -108,25 +126,28 @@ impl Matrix {
 /// By symmetry all the orbit's cells now cost the same. Setting some can only raise the cost of
 /// the rest, and clearing some can only lower it, so one cell bounds the whole change.
 #[inline]
-fn excess_change(board: &mut Board, orbit: &[Cell], limit: i64, valid: bool) -> i64 {
-    let size = orbit.len() as i64;
-    let (sign, cap) = match board.get(orbit[0]) {
+fn excess_change(board: &mut Board, orbits: &Orbits, orbit: usize, limit: i64, valid: bool) -> i64 {
+    let (size, cells) = (orbits.size(orbit) as i64, orbits.cells(orbit));
+    let (sign, cap) = match board.get(orbits.first(orbit)) {
         true if valid => return 0,
         true => (-1, u32::MAX),
         false => (1, limit as u32),
     };
-    let first = sign * i64::from(board.cost(orbit[0], cap / size as u32));
+    let first = sign * i64::from(board.cost(orbits.first(orbit), cap / size as u32));
     let mut change = first * size;
     if sign == -1 && first == 0 {
         return 0;
     }
     let mut flipped = 0;
-    while change <= limit && flipped + 1 < orbit.len() {
-        board.flip(orbit[flipped]);
+    for (cell, next) in cells.clone().zip(cells.clone().skip(1)) {
+        if change > limit {
+            break;
+        }
+        board.flip(cell);
         flipped += 1;
-        change += sign * i64::from(board.cost(orbit[flipped], cap)) - first;
+        change += sign * i64::from(board.cost(next, cap)) - first;
     }
-    orbit[..flipped].iter().for_each(|&cell| board.flip(cell));
+    cells.take(flipped).for_each(|cell| board.flip(cell));
     board.steps += flipped as u64;
     change
 }
@@ -141,7 +162,7 @@ fn temperature(heat: f64, used: f32) -> f32 {
 ///
 /// A float's bits are a piecewise linear logarithm, which is quick and the same on every machine.
 #[inline(always)]
-fn tolerance(temperature: f32, random: u64) -> f32 {
+pub(super) fn tolerance(temperature: f32, random: u64) -> f32 {
     const TOP: f32 = (1u32 << 31) as f32;
     let drawn = (random >> 33) as i32 as f32;
     let minus_log2 = (TOP.to_bits() - drawn.to_bits()) as i32 as f32;
@@ -162,11 +183,16 @@ mod tests {
             let noise = Matrix::from_fn(m, n, |_, _| rng.unit() < 0.6);
             let (orbits, start) = Orbits::fit(&symmetry, &noise);
             let mut board = Board::new(&start);
-            let (orbit, before) = (orbits.get(rng.below(orbits.len())), board.excess());
-            let limit = rng.below(40) as i64 * if board.get(orbit[0]) { -1 } else { 1 };
-            let claimed = excess_change(&mut board, orbit, limit, before == 0);
-            orbit.iter().for_each(|&cell| board.flip(cell));
-            let change = board.excess() - before;
+            let (orbit, before) = (rng.below(orbits.len()), board.excess().unwrap());
+            let limit = rng.below(40) as i64
+                * if board.get(orbits.first(orbit)) {
+                    -1
+                } else {
+                    1
+                };
+            let claimed = excess_change(&mut board, &orbits, orbit, limit, before == 0);
+            orbits.cells(orbit).for_each(|cell| board.flip(cell));
+            let change = board.excess().unwrap() - before;
             assert!(claimed == change || (limit < claimed && claimed < change));
         }
     }

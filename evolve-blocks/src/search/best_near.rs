@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 
 use super::step_limit::StepLimit;
+use crate::clock::out_of_time;
 use crate::context;
+use crate::findings::Call;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
 
@@ -19,9 +21,10 @@ pub fn best_near(
     rng: &mut Rng,
     mut attempt: impl FnMut(&mut Rng) -> Matrix,
 ) -> Matrix {
+    let call = Call::begin("best_near");
     assert!(m <= 64 && n <= 64, "{m}×{n} is beyond the limit of 64×64");
     let finalists = shortlist(m, n, steps - steps / 4, rng, &mut attempt);
-    compete(finalists, m, n, steps / 4, rng).reported("best_near")
+    call.ends_with(compete(finalists, m, n, steps / 4, rng))
 }
 
 /// The tries with the highest estimates, no two of them alike.
@@ -57,12 +60,21 @@ fn shortlist(
 }
 
 /// Resizes and polishes each finalist, and then the best third of them again, for longer.
-fn compete(finalists: Vec<Matrix>, m: usize, n: usize, steps: u64, rng: &mut Rng) -> Matrix {
+pub(crate) fn compete(
+    finalists: Vec<Matrix>,
+    m: usize,
+    n: usize,
+    steps: u64,
+    rng: &mut Rng,
+) -> Matrix {
     let mut results: Vec<(Matrix, Matrix)> =
         Vec::from_iter(finalists.into_iter().map(|g| (g, Matrix::zeros(m, n))));
     for entrants in [FINALISTS, FINALISTS / 3] {
         let share = steps / 4 / entrants as u64;
-        for (source, best) in results.iter_mut().take(entrants) {
+        for (place, (source, best)) in results.iter_mut().take(entrants).enumerate() {
+            if (place > 0 || best.ones() > 0) && out_of_time() {
+                break;
+            }
             let g = source.densest(m, n, share, rng).tabu(share, rng);
             if g.ones() >= best.ones() {
                 *best = g;

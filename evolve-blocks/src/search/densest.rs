@@ -2,6 +2,7 @@
 
 use super::step_limit::StepLimit;
 use crate::combinatorics::{bits, low_bits};
+use crate::findings::Call;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
 use crate::{context, kernel};
@@ -13,14 +14,16 @@ impl Matrix {
     /// Like resize, but searches for the best lines to keep.
     #[track_caller]
     pub fn densest(&self, m: usize, n: usize, steps: u64, rng: &mut Rng) -> Matrix {
+        let call = Call::begin("densest");
         assert!(m <= 64 && n <= 64, "{m}×{n} is beyond the limit of 64×64");
-        self.search_lines(m, n, steps, rng).reported("densest")
+        call.ends_with(self.search_lines(m, n, steps, rng))
     }
 
     fn search_lines(&self, m: usize, n: usize, steps: u64, rng: &mut Rng) -> Matrix {
         let mut limit = StepLimit::new(context::steps(), steps);
-        let (source, mut best) = (self.before_resizing(m, n), self.resize(m, n, rng));
         let is_valid = kernel::is_valid(self);
+        let start = if is_valid { self.marked_valid() } else { *self };
+        let (source, mut best) = (start.before_resizing(m, n), start.resize(m, n, rng));
         let mut most_cut = 0;
         while (self.m, self.n) != (m, n) && limit.used(context::steps()).is_some() {
             let [rows, cols] = choose_lines(self, [m.min(self.m), n.min(self.n)], rng);

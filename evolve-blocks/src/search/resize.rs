@@ -1,7 +1,11 @@
 //! Carrying a matrix to another size.
 
+use std::ops::Range;
+
+use crate::clock::out_of_time;
 use crate::combinatorics::{bits, low_bits};
 use crate::context;
+use crate::findings::Call;
 use crate::kernel::{Board, Cell};
 use crate::matrix::Matrix;
 use crate::rng::Rng;
@@ -14,6 +18,7 @@ impl Matrix {
     /// Deletes the lightest lines, or adds the best ones, to reach m×n.
     #[track_caller]
     pub fn resize(&self, m: usize, n: usize, rng: &mut Rng) -> Matrix {
+        let call = Call::begin("resize");
         assert!(m <= 64 && n <= 64, "{m}×{n} is beyond the limit of 64×64");
         let mut g = self.before_resizing(m, n);
         if g.m > m || g.n > n {
@@ -24,17 +29,16 @@ impl Matrix {
             g = g.submatrix(mask(left[0], &rows), mask(left[1], &cols));
             context::spend((self.m * self.n) as u64);
         }
-        g.repair(rng).grown_to(m, n, rng).reported("resize")
+        call.ends_with(g.repair(rng).grown_to(m, n, rng))
     }
 
     /// Replaces a row by the densest that fits: exactly, unless the steps run out.
     #[track_caller]
     pub fn replace_row(&self, i: usize, steps: u64, rng: &mut Rng) -> Matrix {
+        let call = Call::begin("replace_row");
         let mut g = *self;
         (0..g.n).for_each(|j| g.set(i, j, false));
-        g.repair(rng)
-            .with_best_line(g.n, &|j| (i, j), steps, rng)
-            .reported("replace_row")
+        call.ends_with(g.repair(rng).with_best_line(g.n, &|j| (i, j), steps, rng))
     }
 
     /// Deletes and adds whole orbits of lines to reach m×n; new lines are empty.
@@ -48,6 +52,7 @@ impl Matrix {
         n: usize,
         rng: &mut Rng,
     ) -> (Matrix, Symmetry) {
+        let _call = Call::begin("resize_under");
         let g = self.padded(symmetry.m, symmetry.n);
         let (all, mut left) = (
             symmetry.line_orbits(g.m, g.n),
@@ -101,18 +106,49 @@ impl Matrix {
                 missing -= length(&orbit) as usize;
             }
         }
-        (resized, symmetry.on_copies_of(&orbits))
+        (resized.as_valid_as(self), symmetry.on_copies_of(&orbits))
     }
 
-    /// This matrix, marked as a source unless it has one of this size, or is not to be resized.
+    /// Mutates an action: drops an orbit of lines, and adds empty ones to reach a size in the ranges.
+    ///
+    /// The new lines carry any of the group's actions. The symmetry should be one of the matrix's own.
+    #[track_caller]
+    pub fn vary_under(
+        &self,
+        symmetry: &Symmetry,
+        m: Range<usize>,
+        n: Range<usize>,
+        rng: &mut Rng,
+    ) -> (Matrix, Symmetry) {
+        let _call = Call::begin("vary_under");
+        let g = self.padded(symmetry.m, symmetry.n);
+        let (mut orbits, changed) = (symmetry.line_orbits(g.m, g.n), rng.below(3));
+        for (side, sizes) in [&m, &n].into_iter().enumerate() {
+            let orbits = &mut orbits[side];
+            rng.shuffle(orbits);
+            if changed != side {
+                orbits.pop();
+            }
+            let lines = |orbits: &[u64]| {
+                orbits
+                    .iter()
+                    .map(|o| o.count_ones() as usize)
+                    .sum::<usize>()
+            };
+            while lines(orbits) >= sizes.end.max(sizes.start + 1) {
+                orbits.pop();
+            }
+        }
+        let [rows, cols] = (orbits.each_ref())
+            .map(|orbits| Vec::from_iter(orbits.iter().flat_map(|&orbit| bits(orbit))));
+        let varied = symmetry.on_copies_of(&orbits).extended(m, n, rng);
+        let kept = g.select(&rows, &cols).as_valid_as(self);
+        (kept.padded(varied.m, varied.n), varied)
+    }
+
+    /// This matrix, marked as a source unless it has one, or is not to be resized.
     pub(super) fn before_resizing(&self, m: usize, n: usize) -> Matrix {
-        let size = (self.m, self.n);
-        match size == (m, n)
-            || self
-                .origin
-                .source
-                .is_some_and(|source| (source.m, source.n) == size)
-        {
+        match (self.m, self.n) == (m, n) || self.origin.source.is_some() {
             true => *self,
             false => self.marked_as_source(None),
         }
@@ -121,7 +157,7 @@ impl Matrix {
     /// Adds the best lines to a valid matrix of at most m×n, and fills it.
     pub(super) fn grown_to(&self, m: usize, n: usize, rng: &mut Rng) -> Matrix {
         let mut g = *self;
-        while g.m < m || g.n < n {
+        while (g.m < m || g.n < n) && !out_of_time() {
             g = match rng.below(m - g.m + n - g.n) < m - g.m {
                 true => {
                     g.padded(g.m + 1, 0)
@@ -133,7 +169,7 @@ impl Matrix {
                 }
             };
         }
-        g.fill(rng)
+        g.padded(m, n).marked_valid().fill(rng)
     }
 
     fn with_best_line(

@@ -1,23 +1,22 @@
 //! Spending a budget on many short tries.
 
-use std::panic::Location;
-
 use super::step_limit::StepLimit;
 use crate::context;
+use crate::findings::Call;
+use crate::kernel;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
-use crate::{findings, kernel};
 
 /// Repeats a try until the steps are spent; returns the densest valid result.
 #[track_caller]
 pub fn best_of(steps: u64, mut attempt: impl FnMut() -> Matrix) -> Matrix {
-    repeat(steps, &mut attempt, Location::caller())
+    repeat(steps, &mut attempt, &Call::begin("best_of"))
 }
 
-fn repeat(steps: u64, attempt: &mut dyn FnMut() -> Matrix, call: &Location) -> Matrix {
+fn repeat(steps: u64, attempt: &mut dyn FnMut() -> Matrix, call: &Call) -> Matrix {
     let mut attempt = || {
         let g = attempt();
-        findings::count("best_of", call, &g);
+        call.count(&g);
         g
     };
     let mut budget = StepLimit::new(context::steps(), steps);
@@ -52,6 +51,7 @@ type Tactic<'a> = &'a dyn Fn(Matrix, &mut Rng) -> Matrix;
 pub fn portfolio(start: Matrix, tactics: &[Tactic], steps: u64, rng: &mut Rng) -> Matrix {
     const MIN_SHARE: f64 = 1.0;
     const MEMORY: f64 = 0.95;
+    let call = Call::begin("portfolio");
     let mut budget = StepLimit::new(context::steps(), steps);
     let mut best = start.repair(rng).fill(rng);
     let mut credit = vec![0.0; tactics.len()];
@@ -62,7 +62,7 @@ pub fn portfolio(start: Matrix, tactics: &[Tactic], steps: u64, rng: &mut Rng) -
         };
         let before = context::steps();
         let g = tactics[next](best, rng);
-        findings::count("portfolio", Location::caller(), &g);
+        call.count(&g);
         let fits = (g.m, g.n) == (best.m, best.n);
         let ones = valid_ones(&g).filter(|_| fits);
         credit[next] *= MEMORY;

@@ -3,6 +3,7 @@
 use super::best::Best;
 use super::orbits::Orbits;
 use super::step_limit::StepLimit;
+use crate::findings::Call;
 use crate::kernel::{Cell, CostTable};
 use crate::matrix::Matrix;
 use crate::rng::Rng;
@@ -15,72 +16,79 @@ impl Matrix {
         self.tabu_under(&Symmetry::trivial(), steps, rng)
     }
 
-    /// The same on orbits.
+    /// The same on orbits. Every search `_under` a symmetry ends by adding single cells outside it.
+    ///
+    /// Where working out every cell's cost would take half of the steps, a [`Walk`](super::Walk)
+    /// stands in.
     #[track_caller]
     pub fn tabu_under(&self, symmetry: &Symmetry, steps: u64, rng: &mut Rng) -> Matrix {
-        let mut walk = Walk::new(symmetry, self);
-        let mut best = Best::new(&walk.table.board, walk.table.value());
-        let mut budget = StepLimit::new(walk.table.board.steps, steps);
-        while budget.used(walk.table.board.steps).is_some() && walk.toward(best.value + 1, rng) {
-            best.offer(&walk.table.board, walk.table.value());
+        let call = Call::begin("tabu");
+        let Some(mut tabu) = Tabu::new(symmetry, self, steps / 2, steps) else {
+            return call.ends_with(self.walk_under(symmetry, steps, rng));
+        };
+        let mut best = Best::new(&tabu.table.board, tabu.table.value());
+        while tabu.toward(best.value + 1, rng) {
+            best.offer(&tabu.table.board, tabu.table.value());
         }
-        walk.orbits
-            .finish(&walk.table.board.restore(&best.state), "tabu", rng)
+        let state = tabu.table.board.restore(&best.state);
+        call.ends_with(tabu.orbits.finish(&state, rng))
     }
 
     /// A prospect: `extra` more ones, with few violations.
     pub fn prospect(&self, extra: usize, steps: u64, rng: &mut Rng) -> Matrix {
         let target = (self.ones() + extra).min(self.m * self.n) as i64;
-        let mut walk = Walk::new(&Symmetry::trivial(), self);
-        while walk.table.ones < target {
-            walk.flip_best(false, rng);
-        }
-        let mut best = Best::new(&walk.table.board, walk.table.value());
-        let mut budget = StepLimit::new(walk.table.board.steps, steps);
-        while best.value < target && budget.used(walk.table.board.steps).is_some() {
-            walk.toward(target, rng);
-            if walk.table.ones == target {
-                best.offer(&walk.table.board, walk.table.value());
+        let Some(mut tabu) = Tabu::new(&Symmetry::trivial(), self, u64::MAX, u64::MAX) else {
+            return *self;
+        };
+        while tabu.table.ones < target && tabu.toward(target, rng) {}
+        let mut best = Best::new(&tabu.table.board, tabu.table.value());
+        tabu.limit = StepLimit::new(0, steps);
+        while best.value < target && tabu.toward(target, rng) {
+            if tabu.table.ones == target {
+                best.offer(&tabu.table.board, tabu.table.value());
             }
         }
-        walk.table.board.restore(&best.state)
+        tabu.table.board.restore(&best.state)
     }
 }
 
-struct Walk {
+struct Tabu {
     table: Box<CostTable>,
     orbits: Orbits,
     /// The cleared orbits, and the set ones.
-    sides: [Vec<Entry>; 2],
+    sides: [Vec<Listed>; 2],
     moves: u32,
+    limit: StepLimit,
 }
 
 #[derive(Clone, Copy)]
-struct Entry {
+struct Listed {
     orbit: usize,
     first: Cell,
     tabu_until: u32,
 }
 
-impl Walk {
-    fn new(symmetry: &Symmetry, g: &Matrix) -> Walk {
+impl Tabu {
+    /// `None` unless it can be set up within `set_up` of the steps, and in time.
+    fn new(symmetry: &Symmetry, g: &Matrix, set_up: u64, steps: u64) -> Option<Tabu> {
         let (orbits, start) = Orbits::fit(symmetry, g);
-        let table = CostTable::new(&start);
+        let table = CostTable::within(&start, set_up)?;
         let mut sides = [(); 2].map(|()| Vec::with_capacity(orbits.len()));
         for orbit in 0..orbits.len() {
-            let first = orbits.get(orbit)[0];
-            sides[usize::from(table.board.get(first))].push(Entry {
+            let first = orbits.first(orbit);
+            sides[usize::from(table.board.get(first))].push(Listed {
                 orbit,
                 first,
                 tabu_until: 0,
             });
         }
-        Walk {
+        Some(Tabu {
             table,
             orbits,
             sides,
             moves: 0,
-        }
+            limit: StepLimit::new(0, steps),
+        })
     }
 
     /// Sets an orbit when short of `target` ones, and clears one otherwise.
@@ -88,7 +96,8 @@ impl Walk {
         self.flip_best(self.table.ones >= target, rng)
     }
 
-    /// Clears the costliest set orbit, or sets the cheapest clear one. False if there is none.
+    /// Clears the costliest set orbit, or sets the cheapest clear one. False if there is none, or
+    /// the steps run out.
     fn flip_best(&mut self, clearing: bool, rng: &mut Rng) -> bool {
         let side = &mut self.sides[usize::from(clearing)];
         let sign = if clearing { -1 } else { 1 };
@@ -105,7 +114,10 @@ impl Walk {
         };
         self.table.board.steps += side.len() as u64 / 2;
         let mut entry = side.swap_remove((key & 0xfff) as usize);
-        for &cell in self.orbits.get(entry.orbit) {
+        for cell in self.orbits.cells(entry.orbit) {
+            if self.limit.is_spent(self.table.board.steps) {
+                return false;
+            }
             self.table.flip(cell);
         }
         self.moves = self.moves.wrapping_add(1);

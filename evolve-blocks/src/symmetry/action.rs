@@ -1,13 +1,15 @@
 //! A group that permutes a matrix's rows and columns together.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::cosets::Action;
 use super::families::rotation;
 use super::permutation::{self, COLS, Permutation, random_subgroup};
 use super::{automorphism, order};
 use crate::combinatorics::{bits, low_bits};
 use crate::context;
-use crate::kernel::Cell;
+use crate::findings::Call;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
 
@@ -17,6 +19,8 @@ pub struct Symmetry {
     pub(crate) m: usize,
     pub(crate) n: usize,
     pub(super) generators: Vec<Permutation>,
+    /// If known, the actions of a group with these generators.
+    pub(super) actions: Option<Arc<[Action]>>,
     /// For each row, the cells that searches leave as they are.
     pub(crate) frozen: [u64; 64],
 }
@@ -27,6 +31,7 @@ impl Symmetry {
             m,
             n,
             generators,
+            actions: None,
             frozen: [0; 64],
         }
     }
@@ -81,11 +86,14 @@ impl Symmetry {
     }
 
     /// A random subgroup, with its order in the range or else below it.
+    #[track_caller]
     pub fn subgroup(&self, orders: Range<usize>, rng: &mut Rng) -> Symmetry {
+        let _call = Call::begin("subgroup");
         let most = orders.end.saturating_sub(1).min(10_000);
         let generators = random_subgroup(&self.generators, rng.log_uniform(orders), most, rng);
         Symmetry {
             generators,
+            actions: None,
             ..*self
         }
     }
@@ -99,36 +107,79 @@ impl Symmetry {
         }
     }
 
-    /// The orbits of cells.
-    pub fn orbits(&self) -> Vec<Vec<(usize, usize)>> {
-        let mut orbits = Vec::new();
-        self.each_orbit(self.m, self.n, &mut |orbit| orbits.push(orbit.to_vec()));
-        orbits
+    /// Its rows and columns.
+    pub fn size(&self) -> (usize, usize) {
+        (self.m, self.n)
     }
 
-    /// Visits the orbits of an m×n matrix that is at least as large as the symmetry.
-    pub(crate) fn each_orbit(&self, m: usize, n: usize, visit: &mut dyn FnMut(&[Cell])) {
-        let (mut unseen, mut orbit) = ([low_bits(n); 64], Vec::new());
-        for row in 0..m {
-            while let Some(col) = bits(unseen[row]).next() {
-                unseen[row] &= !(1 << col);
-                orbit.clear();
-                orbit.push((row, col));
-                let mut next = 0;
-                while let Some(&(i, j)) = orbit.get(next) {
-                    for generator in &self.generators {
-                        let (i, j) = (generator.of(i) % COLS, generator.of(COLS + j) % COLS);
-                        if unseen[i] >> j & 1 == 1 {
-                            unseen[i] &= !(1 << j);
-                            orbit.push((i, j));
-                        }
-                    }
-                    next += 1;
-                }
-                visit(&orbit);
-            }
+    /// As `generated` takes them.
+    pub fn generators(&self) -> Vec<(Vec<usize>, Vec<usize>)> {
+        let images = |generator: &Permutation, offset: usize, count: usize| {
+            Vec::from_iter((0..count).map(|line| generator.of(offset + line) - offset))
+        };
+        let pair = |generator| {
+            (
+                images(generator, 0, self.m),
+                images(generator, COLS, self.n),
+            )
+        };
+        self.generators.iter().map(pair).collect()
+    }
+
+    /// The orbits of cells.
+    pub fn orbits(&self) -> Vec<Vec<(usize, usize)>> {
+        let (cells, spans) = self.cell_orbits(false);
+        let orbit = |(start, size): (u16, u16)| {
+            let cells = cells[start.into()..][..size.into()].iter();
+            Vec::from_iter(cells.map(|&cell| (usize::from(cell / 64), usize::from(cell % 64))))
+        };
+        spans.into_iter().map(orbit).collect()
+    }
+
+    /// With fixed lines added, up to m×n.
+    pub(crate) fn on_size(&self, m: usize, n: usize) -> Symmetry {
+        Symmetry {
+            m,
+            n,
+            ..self.clone()
         }
-        context::spend(((3 + self.generators.len() / 2) * m * n) as u64);
+    }
+
+    /// The cells orbit by orbit, with (i, j) as 64·i + j, and each orbit's start and size.
+    pub(crate) fn cell_orbits(&self, transposed: bool) -> (Vec<u16>, Vec<(u16, u16)>) {
+        let (m, n, rows, cols) = match transposed {
+            true => (self.n, self.m, COLS, 0),
+            false => (self.m, self.n, 0, COLS),
+        };
+        let tables = Vec::from_iter(self.generators.iter().map(|generator| {
+            let table = |offset: usize, scale: u16| -> [u16; 64] {
+                std::array::from_fn(|line| (generator.of(offset + line) % COLS) as u16 * scale)
+            };
+            (table(rows, 64), table(cols, 1))
+        }));
+        let (mut is_seen, mut cells) = ([false; 4096], vec![0_u16; m * n + 1]);
+        let (mut spans, mut next, mut end) = (Vec::new(), 0, 0);
+        for first in (0..m).flat_map(|i| 64 * i..64 * i + n) {
+            if std::mem::replace(&mut is_seen[first % 4096], true) {
+                continue;
+            }
+            let start = end;
+            (cells[end], end) = (first as u16, end + 1);
+            while next < end {
+                let cell = usize::from(cells[next]);
+                for (rows, cols) in &tables {
+                    // Written in any case, and kept if it is new: a branch here would cost more.
+                    let image = rows[cell / 64 % 64] | cols[cell % 64];
+                    cells[end] = image;
+                    let was_seen = std::mem::replace(&mut is_seen[usize::from(image) % 4096], true);
+                    end += usize::from(!was_seen);
+                }
+                next += 1;
+            }
+            spans.push((start as u16, (end - start) as u16));
+        }
+        context::spend(((2 + self.generators.len()) * m * n / 2) as u64);
+        (cells, spans)
     }
 
     /// The orbits of m rows and of n columns, as masks.
@@ -159,7 +210,24 @@ impl Symmetry {
                 size[side] += orbit.count_ones().max(1) as usize;
             }
         }
-        Symmetry::new(size[0], size[1], generators)
+        Symmetry {
+            actions: self.actions.clone(),
+            ..Symmetry::new(size[0], size[1], generators)
+        }
+    }
+
+    /// Adds an orbit of rows (side 0) or of columns (side 1).
+    #[track_caller]
+    pub(super) fn append(&mut self, side: usize, action: &Action) {
+        let lines = if side == 0 { &mut self.m } else { &mut self.n };
+        assert!(
+            *lines + action.degree <= COLS,
+            "these actions take more than 64 lines"
+        );
+        for (generator, part) in self.generators.iter_mut().zip(&action.generators) {
+            generator.embed(side * COLS + *lines, part, action.degree);
+        }
+        *lines += action.degree;
     }
 }
 
@@ -167,7 +235,9 @@ impl Matrix {
     /// Its full group of symmetries.
     ///
     /// For a few very regular matrices with little symmetry, the search gives up with a subgroup.
+    #[track_caller]
     pub fn automorphisms(&self) -> Symmetry {
+        let _call = Call::begin("automorphisms");
         Symmetry::new(self.m, self.n, automorphism::generators(self))
     }
 

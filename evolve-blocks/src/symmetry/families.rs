@@ -8,10 +8,13 @@ use crate::rng::Rng;
 /// Generators, and how many points they move.
 struct Drawn(Vec<Permutation>, usize);
 
+/// Draws a group of about the wanted order.
+type Family = fn(usize, &mut Rng) -> Drawn;
+
 /// Generators of a group that aims at `wanted` elements. It may have far more or fewer.
 pub fn draw(wanted: usize, rng: &mut Rng) -> Vec<Permutation> {
     let factor = rng.pick(&[1, 1, 1, 1, 1, 2, 2, 3]);
-    let family = rng.pick(&[
+    let family = rng.pick::<Family>(&[
         metacyclic, metacyclic, affine, affine, semilinear, projective, wreath, product,
     ]);
     let first = family(wanted.div_ceil(factor).max(2), rng);
@@ -173,7 +176,8 @@ fn wreath(wanted: usize, rng: &mut Rng) -> Drawn {
 /// A subgroup of the direct product of two smaller groups.
 fn product(wanted: usize, rng: &mut Rng) -> Drawn {
     let first = rng.range(2..wanted.isqrt() + 3);
-    let mut factor = |order: usize| rng.pick(&[metacyclic, semilinear, affine])(order.max(2), rng);
+    let mut factor =
+        |order: usize| rng.pick::<Family>(&[metacyclic, semilinear, affine])(order.max(2), rng);
     let Drawn(generators, points) = factor(first).times(factor(2 * wanted / first));
     Drawn(
         random_subgroup(&generators, wanted, 2 * wanted, rng),

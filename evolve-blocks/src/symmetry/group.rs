@@ -1,11 +1,14 @@
 //! Abstract groups, and the symmetries that they give.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::action::Symmetry;
 use super::cosets::{self, Action};
 use super::families::{self, rotation};
 use super::permutation::{COLS, Elements, POINTS, Permutation, random_subgroup};
+use crate::context;
+use crate::findings::Call;
 use crate::rng::Rng;
 
 const MAX_ORDER: usize = 10_000;
@@ -15,7 +18,7 @@ const MAX_ORDER: usize = 10_000;
 pub struct Group {
     order: usize,
     /// The first is on a single point.
-    actions: Vec<Action>,
+    actions: Arc<[Action]>,
 }
 
 impl Group {
@@ -35,7 +38,9 @@ impl Group {
     /// Metacyclic, affine, linear, a wreath or direct product, and so on.
     ///
     /// If many draws find none with its order in the range, it is a cyclic group near the range.
+    #[track_caller]
     pub fn random(orders: Range<usize>, rng: &mut Rng) -> Group {
+        let _call = Call::begin("Group::random");
         let orders = orders.start.clamp(1, MAX_ORDER)..orders.end.min(MAX_ORDER + 1);
         let wanted = rng.log_uniform(orders.clone());
         let drawn =
@@ -60,7 +65,7 @@ impl Group {
         let order = Some(elements.permutations.len()).filter(|order| orders.contains(order))?;
         Some(Group {
             order,
-            actions: cosets::actions(&elements, generators),
+            actions: cosets::actions(&elements, generators).into(),
         })
     }
 
@@ -79,8 +84,9 @@ impl Group {
     /// With these actions, as indices into degrees(), on the rows and on the columns.
     #[track_caller]
     pub fn on_cosets(&self, rows: &[usize], cols: &[usize]) -> Symmetry {
-        let mut generators = vec![Permutation::identity(); self.actions[0].generators.len()];
-        let mut size = [0; 2];
+        let generators = vec![Permutation::identity(); self.actions[0].generators.len()];
+        let mut symmetry = Symmetry::new(0, 0, generators);
+        symmetry.actions = Some(self.actions.clone());
         for (side, picks) in [rows, cols].into_iter().enumerate() {
             for &pick in picks {
                 let Some(action) = self.actions.get(pick) else {
@@ -89,17 +95,11 @@ impl Group {
                         self.degrees()
                     );
                 };
-                assert!(
-                    size[side] + action.degree <= COLS,
-                    "these actions take more than 64 lines"
-                );
-                for (generator, part) in generators.iter_mut().zip(&action.generators) {
-                    generator.embed(side * COLS + size[side], part, action.degree);
-                }
-                size[side] += action.degree;
+                symmetry.append(side, action);
             }
         }
-        Symmetry::new(size[0], size[1], generators)
+        context::spend(300);
+        symmetry
     }
 
     /// With random actions, mostly long ones, on a size in these ranges.
@@ -171,10 +171,30 @@ impl Symmetry {
         Group::random(orders, rng).acting(m..m + 1, n..n + 1, rng)
     }
 
+    /// With random actions of its group added, to reach a size in these ranges.
+    pub(crate) fn extended(mut self, m: Range<usize>, n: Range<usize>, rng: &mut Rng) -> Symmetry {
+        let own = || Some(Group::within(&self.generators, 1..MAX_ORDER + 1)?.actions);
+        let actions = self.actions.clone().or_else(own);
+        // Its order is not asked for. A group that is too large to list adds fixed lines.
+        let group = actions.map_or(Group::cyclic(1), |actions| Group { order: 0, actions });
+        let bias = rng.pick(&[2, 3, 5]);
+        for (side, (sizes, lines)) in [(m, self.m), (n, self.n)].into_iter().enumerate() {
+            let [start, end] = [sizes.start.min(COLS), sizes.end.min(COLS + 1)];
+            let missing = start.saturating_sub(lines)..end.saturating_sub(lines);
+            for pick in group.split(missing, &[], bias, rng) {
+                self.append(side, &group.actions[pick]);
+            }
+        }
+        self.actions = Some(group.actions).filter(|actions| actions.len() > 1);
+        self
+    }
+
     /// As an abstract group, to act on other sizes.
     ///
     /// A symmetry of more than 10,000 elements gives one of its subgroups.
+    #[track_caller]
     pub fn group(&self) -> Group {
+        let _call = Call::begin("group");
         let within = |generators: &[Permutation]| Group::within(generators, 1..MAX_ORDER + 1);
         let subgroup = || {
             within(&random_subgroup(

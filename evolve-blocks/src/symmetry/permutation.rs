@@ -1,6 +1,7 @@
 //! Permutations of 128 points. As a symmetry of a matrix, point i is row i and 64 + j is column j.
 
 use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
 
 use crate::context;
 use crate::rng::{Rng, mix};
@@ -95,7 +96,26 @@ impl Permutation {
             .0
             .iter()
             .map(|&word| u64::from_le_bytes(word));
-        words.fold(0, |hash, word| mix(hash ^ word))
+        let mixed = (1..)
+            .zip(words)
+            .map(|(place, word)| mix(word.wrapping_add(mix(place))));
+        mixed.fold(0, u64::wrapping_add)
+    }
+}
+
+/// For keys that are hashes already.
+type Prehashed = BuildHasherDefault<KeyAsHash>;
+
+#[derive(Default)]
+struct KeyAsHash(u64);
+
+impl Hasher for KeyAsHash {
+    fn write(&mut self, key: &[u8]) {
+        self.0 = u64::from_ne_bytes(key.try_into().expect("a key is one word"));
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
     }
 }
 
@@ -131,7 +151,8 @@ impl Elements {
     /// `None` if there are more than `most`.
     pub fn generated(generators: &[Permutation], most: usize) -> Option<Elements> {
         let mut permutations = vec![Permutation::identity()];
-        let mut numbers = HashMap::from([(permutations[0].hash(), 0)]);
+        let mut numbers = HashMap::with_capacity_and_hasher(most.min(256), Prehashed::default());
+        numbers.insert(permutations[0].hash(), 0);
         let (mut times, mut factors) = (vec![Vec::new(); generators.len()], Vec::new());
         let mut next = 0;
         while next < permutations.len() && permutations.len() <= most {
@@ -145,7 +166,7 @@ impl Elements {
             }
             next += 1;
         }
-        context::spend(200 + 40 * (next * generators.len()) as u64);
+        context::spend(200 + 20 * (next * generators.len()) as u64);
         (permutations.len() <= most).then_some(Elements {
             permutations,
             times,

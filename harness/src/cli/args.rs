@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use super::{
     atlas, attempts, blocks, bounds, doctor, eval, export, fill, import, inspect, list, prompt,
@@ -12,7 +12,9 @@ use super::{
 /// Bounds Zarankiewicz numbers: from below by evolving Rust programs, from above with proofs
 ///
 /// Z(m,n,s,t) is the most ones in an m×n 0/1 matrix with no all-ones submatrix of s rows and t
-/// columns. With no command, `run` is meant.
+/// columns. Those four numbers are a case. A block is a short Rust function that searches for such a
+/// matrix, and a run lets a language model, or the built-in mutator, rewrite it again and again.
+/// With no command, `run` is meant.
 #[derive(Parser)]
 #[command(
     name = "evolve",
@@ -38,13 +40,14 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Evolve blocks for one case
+    /// Evolve blocks for one case, or one block for a family of cases
     #[command(after_help = "Examples:
   evolve --lang rust --case 11x22
   evolve --case 20x24 --forbid 3x4 --time 2m
   evolve --case 12x22 --model anthropic/claude-sonnet-5.5 --budget 2
   evolve --case 12x22 --provider ollama --model qwen2.5-coder:7b
-  evolve --case 11x21 --preset paper")]
+  evolve --case 11x21 --preset paper
+  evolve --family 16-48x16-48 --forbid 2-6x2-6 --start universal --time 1h")]
     Run(run::RunArgs),
     /// Continue a run. Limits are totals for the whole run
     #[command(after_help = "Examples:
@@ -60,7 +63,7 @@ pub enum Command {
     /// One task of a sweep on Slurm
     #[command(hide = true)]
     SweepTask(slurm::TaskArgs),
-    /// Search thousands of cases at once with fixed searches, and keep the best matrices
+    /// Search thousands of cases with one block, and keep the best matrices
     #[command(after_help = "Examples:
   evolve fill --cases 8-16x16-23 --time 1m --records records
   evolve fill --cases 2-30x2-30 --forbid 2-6x2-6 --time 1h --records records")]
@@ -80,7 +83,8 @@ pub enum Command {
     #[command(after_help = "Examples:
   evolve eval universal --case 16x16
   evolve eval reply.md --case 16x23
-  evolve eval block.rs --case 11x22 --incumbent 120 --json")]
+  evolve eval block.rs --case 11x22 --incumbent 120 --json
+  evolve eval block.rs --family 16-48x16-48 --forbid 2-6x2-6 --against universal")]
     Eval(eval::EvalArgs),
     /// List the stock blocks, or print one
     #[command(after_help = "Examples:
@@ -136,7 +140,7 @@ pub enum Command {
   evolve bounds --case 11x22
   evolve bounds --case 13x15 --forbid 3x4")]
     Bounds(bounds::BoundsArgs),
-    /// Write a static site with the bounds, the matrix and the proof command of every case to side 30
+    /// Write a static site with the bounds and the best matrix of every case to side 30
     #[command(after_help = "Examples:
   evolve atlas
   evolve atlas --records table --out my-atlas")]
@@ -160,6 +164,41 @@ pub enum Command {
     },
 }
 
+/// The commands, by what a user wants to do.
+const GROUPS: [(&str, &[&str]); 6] = [
+    (
+        "Find matrices",
+        &["run", "resume", "sweep", "fill", "import"],
+    ),
+    ("Prove and check", &["prove", "enumerate", "verify"]),
+    (
+        "Look up and publish",
+        &["bounds", "atlas", "table", "explain", "export"],
+    ),
+    (
+        "Look into runs",
+        &["list", "show", "report", "inspect", "compare"],
+    ),
+    ("Write blocks and prompts", &["blocks", "eval", "prompt"]),
+    ("Set up", &["doctor", "config", "completions"]),
+];
+
+/// The command line, with its commands in groups, which clap cannot make by itself.
+pub fn grouped() -> clap::Command {
+    let cli = Cli::command();
+    let heading = cli.get_styles().get_header();
+    let mut template = "{about-with-newline}\n{usage-heading} {usage}\n".to_owned();
+    for (title, names) in GROUPS {
+        template += &format!("\n{heading}{title}:{heading:#}\n");
+        for command in names.iter().filter_map(|name| cli.find_subcommand(name)) {
+            let about = command.get_about().unwrap_or_default();
+            template += &format!("  {:<13}{about}\n", command.get_name());
+        }
+    }
+    template += &format!("\n{heading}Options:{heading:#}\n{{options}}{{after-help}}");
+    cli.help_template(template)
+}
+
 /// Puts in `run` when the arguments start with one of its flags.
 pub fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
     let is_global = |argument: &&OsString| *argument == "--json" || *argument == "--unconfined";
@@ -177,12 +216,13 @@ pub fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
 }
 
 #[test]
-fn every_command_has_examples_and_they_parse() {
-    let cli = <Cli as clap::CommandFactory>::command();
+fn every_command_is_in_a_group_and_has_examples_that_parse() {
+    let (cli, overview) = (grouped(), grouped().render_help().to_string());
     for command in cli
         .get_subcommands()
         .filter(|command| !command.is_hide_set())
     {
+        assert!(overview.contains(&format!("\n  {command} ")), "{command}");
         let help = command
             .get_after_help()
             .unwrap_or_else(|| panic!("{command} has no examples"))

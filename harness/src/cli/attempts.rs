@@ -4,8 +4,10 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::terminal;
+use super::{family, terminal};
 use crate::store::attempt::{Change, Entry, Id, Outcome};
+use crate::store::contest::Contest;
+use crate::store::settings::Settings;
 use crate::store::spending::Spending;
 use crate::support::text::{self, or_dash};
 
@@ -33,6 +35,7 @@ pub struct Listed<'a> {
     own_ones: Option<usize>,
     violations: Option<u64>,
     score: Option<f64>,
+    contest: Option<Contest>,
     assists: bool,
     repairs: u32,
     imported: bool,
@@ -64,6 +67,7 @@ impl<'a> Listed<'a> {
             assists: choices.assists,
             violations: verdict.counts.map(|counts| counts.violations),
             score: entry.score,
+            contest: verdict.contest,
             repairs: entry.repairs,
             imported: entry.imported,
             build_ms: verdict.build_ms,
@@ -79,7 +83,10 @@ impl<'a> Listed<'a> {
     }
 }
 
-pub fn tabulate<'a>(entries: impl Iterator<Item = &'a Entry>) -> String {
+pub fn tabulate<'a>(settings: &Settings, entries: impl Iterator<Item = &'a Entry>) -> String {
+    if settings.family.is_some() {
+        return family::tabulate_attempts(entries);
+    }
     let row = |entry: &Entry| {
         vec![
             entry.id().to_string(),

@@ -1,13 +1,15 @@
 //! `evolve eval`: one block, outside any run.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use evolve_runner::Matrix;
+use evolve_runner::{Block, Matrix, Reads};
 use serde::Serialize;
 
-use super::cases::CaseArgs;
 use super::context::Context;
+use super::eval_family::{self, Comparison};
 use super::status::Status;
+use super::subject::{Subject, SubjectArgs};
 use super::{block_file, terminal};
 use crate::evaluate::evaluator::Evaluation;
 use crate::evaluate::stock;
@@ -21,16 +23,46 @@ pub struct EvalArgs {
     /// A file with a block, or with a model's whole reply; `-` for standard input; or a stock block's name
     block: PathBuf,
     #[command(flatten)]
-    case: CaseArgs,
+    subject: SubjectArgs,
     /// The block that a reply's SEARCH/REPLACE edits apply to
     #[arg(long, value_name = "BLOCK", default_value = "diagonal")]
     start: PathBuf,
     /// How long the block may run
-    #[arg(long, value_name = "TIME", default_value = "25s")]
+    #[arg(
+        long,
+        value_name = "TIME",
+        default_value = "25s",
+        conflicts_with = "family"
+    )]
     timeout: Span,
     /// The best so far, to score against: the paper's n_SoTA
-    #[arg(long, value_name = "ONES", default_value_t = 0)]
+    #[arg(
+        long,
+        value_name = "ONES",
+        default_value_t = 0,
+        conflicts_with = "family"
+    )]
     incumbent: usize,
+    /// What the block's `seed()` returns; for a family, it also draws the sample [default: random]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// A block to compare with, on the same cases and seeds
+    #[arg(
+        long,
+        value_name = "BLOCK",
+        conflicts_with = "case",
+        help_heading = "Families"
+    )]
+    against: Option<PathBuf>,
+    /// Cases to run at once [default: the cores]
+    #[arg(
+        long,
+        short,
+        value_name = "N",
+        conflicts_with = "case",
+        help_heading = "Families"
+    )]
+    jobs: Option<NonZeroUsize>,
 }
 
 #[derive(Serialize)]
@@ -45,21 +77,45 @@ struct EvalJson<'a> {
     prospect_violations: Option<u64>,
     notes: &'a str,
     searches: &'a str,
+    seed: u64,
     steps: u64,
     build_ms: u64,
     run_ms: u64,
 }
 
 pub(super) async fn eval(context: &Context, args: EvalArgs) -> Result<Status> {
-    let (case, parent) = (
-        args.case.case()?,
+    let (subject, parent) = (
+        args.subject.subject()?,
         block_file::load(&args.start, stock::seed())?,
     );
     let block = block_file::load(&args.block, &parent)?;
+    let seed = args.seed.unwrap_or_else(|| fastrand::u32(..).into());
+    let case = match subject {
+        Subject::Case(case) => case,
+        Subject::Family(family) => {
+            let rival = args
+                .against
+                .map(|rival| block_file::load(&rival, &parent))
+                .transpose()?;
+            let comparison = Comparison {
+                family: &family,
+                block: &block,
+                rival: rival.as_deref(),
+                seed,
+                jobs: args.jobs.map(|jobs| jobs.get().min(4_096)),
+            };
+            return eval_family::eval(context, comparison).await;
+        }
+    };
+    if Block::parse(&block).is_ok_and(|block| block.reads() != Reads::default()) {
+        terminal::note(
+            "note: the block reads earlier matrices, such as `best_known()`. Here it gets none, so it may do worse than in a run",
+        );
+    }
     let Evaluation { verdict, details } = context
         .evaluator(Some(1))
         .await?
-        .evaluate_text(case, &block, args.timeout.0)
+        .evaluate_text(case, &block, seed, args.timeout.0)
         .await?;
     let counts = verdict.counts;
     let json = EvalJson {
@@ -73,6 +129,7 @@ pub(super) async fn eval(context: &Context, args: EvalArgs) -> Result<Status> {
         prospect_violations: counts.map(|counts| counts.prospect_violations),
         notes: &details.notes.written,
         searches: &details.notes.searches,
+        seed,
         steps: verdict.steps,
         build_ms: verdict.build_ms,
         run_ms: verdict.run_ms,

@@ -111,7 +111,7 @@ fn export_matrix(
             "warning: this matrix builds on an imported one, and is not this run's find",
         );
     }
-    let bytes = matrix_file::write(matrix, run.settings.case, format);
+    let bytes = matrix_file::write(matrix, attempt.details.case_or(run.settings.case), format);
     match out {
         None if format == Format::Npy && std::io::stdout().is_terminal() => {
             refuse!("npy is binary: name a file with --out")

@@ -4,22 +4,23 @@ use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use evolve_runner::Case;
+use evolve_runner::{Block, Case};
 use serde::Serialize;
 
 use super::cases::Sizes;
-use super::context::{self, Context};
+use super::context::Context;
 use super::progress::ProgressLine;
 use super::status::Status;
-use super::{summary, terminal};
+use super::{block_file, summary, terminal};
+use crate::evaluate::stock;
 use crate::problem::bounds::standings::Standings;
 use crate::run::stop::Stop;
 use crate::store::folders;
 use crate::store::records::Records;
 use crate::store::settings::config::Span;
-use crate::support::error::{Result, refuse};
+use crate::support::error::{Error, Result, refuse};
+use crate::support::files;
 use crate::support::text::count;
-use crate::support::{files, tasks};
 use crate::sweep::fill::{Fill, Filled};
 use crate::sweep::manifest::{self, Manifest};
 use crate::sweep::plan::Goal;
@@ -38,6 +39,12 @@ pub struct FillArgs {
     /// How long to search, like 90s or 2h
     #[arg(long, default_value = "5m")]
     time: Span,
+    /// The block to search with: a file, or a stock block's name
+    #[arg(long, value_name = "BLOCK", default_value = "universal")]
+    block: PathBuf,
+    /// The CPU time of each visit to a case [default: short at first, and longer as the fill goes on]
+    #[arg(long, value_name = "TIME")]
+    each: Option<Span>,
     /// When a case needs no more work
     #[arg(long, default_value = "upper")]
     until: Goal,
@@ -60,7 +67,7 @@ struct FillJson<'a> {
     standings: Standings,
 }
 
-pub(super) fn fill(context: &Context, args: FillArgs) -> Result<Status> {
+pub(super) async fn fill(context: &Context, args: FillArgs) -> Result<Status> {
     let mut cases = args.cases.canonical_cases(&args.forbid)?;
     cases.retain(|case| case.m >= case.s && case.n >= case.t);
     if cases.is_empty() {
@@ -68,13 +75,18 @@ pub(super) fn fill(context: &Context, args: FillArgs) -> Result<Status> {
             "there is nothing to search for: these sizes are too small to hold the forbidden submatrix"
         );
     }
+    let block = Block::parse(&block_file::load(&args.block, stock::seed())?)
+        .map_err(|fault| Error::Input(format!("{}: {fault}", args.block.display())))?;
+    let author = match stock::named("universal") == Some(block.text()) {
+        true => ", which a language model evolved",
+        false => "",
+    };
     let fill = Fill {
         cases,
+        block,
+        each: args.each.map(|each| each.0),
         goal: args.until,
         time: args.time.0,
-        jobs: args
-            .jobs
-            .map_or_else(tasks::default_jobs, |jobs| jobs.get().min(4_096)),
         seed: args.seed.unwrap_or_else(|| fastrand::u32(..).into()),
     };
     let folder = &args.records;
@@ -83,30 +95,34 @@ pub(super) fn fill(context: &Context, args: FillArgs) -> Result<Status> {
         true => add_to_table(folder, &fill.cases).map(|()| "table")?,
         false => "atlas --records",
     };
+    let evaluator = context
+        .evaluator(args.jobs.map(|jobs| jobs.get().min(4_096)))
+        .await?;
     terminal::note(&format!(
-        "Filling {} for up to {} with fixed searches (no evolution, and no LLM). Seed {}, {}, in {}",
+        "Filling {} for up to {} with the block {}{author}. No model is called. Seed {}, {}, in {}",
         count(fill.cases.len() as u64, "case"),
         humantime::format_duration(fill.time),
+        args.block.display(),
         fill.seed,
-        count(fill.jobs as u64, "job"),
+        count(evaluator.jobs as u64, "job"),
         folder.display()
     ));
-    let (records, interrupt) = (
-        Records::new(folder, terminal::notifier()),
-        context::interrupt()?,
-    );
+    let notifier = terminal::notifier();
+    let records = Records::new(folder, notifier.clone());
     let mut progress = ProgressLine::start();
     let Filled {
         stop,
         standings,
         imported,
-    } = fill.run(&records, &interrupt, |standings| {
-        progress.update(
-            standings.at_published,
-            standings.cases,
-            &describe(standings),
-        );
-    })?;
+    } = fill
+        .run(&evaluator, &records, &notifier, |standings| {
+            progress.update(
+                standings.at_published,
+                standings.cases,
+                &describe(standings),
+            );
+        })
+        .await?;
     drop(progress);
 
     let json = FillJson {

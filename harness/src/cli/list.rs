@@ -56,7 +56,7 @@ pub(super) fn list(context: &Context, args: ListArgs) -> Result<Status> {
     let mut entries = run.entries.clone();
     let mut best = None;
     entries.retain(|entry| {
-        let raised = entry.valid_ones() > best;
+        let raised = entry.improves_on(best);
         best = best.max(entry.valid_ones());
         (raised || !args.improved)
             && (args.outcome.is_empty() || args.outcome.contains(&entry.verdict.outcome))
@@ -92,6 +92,6 @@ pub(super) fn list(context: &Context, args: ListArgs) -> Result<Status> {
     let listed = |entry| Listed::of(entry, spent.get(&entry.id()).copied().unwrap_or_default());
     match context.json {
         true => terminal::print_json(&Vec::from_iter(entries.iter().map(listed))),
-        false => terminal::print(&attempts::tabulate(entries.iter())),
+        false => terminal::print(&attempts::tabulate(&run.settings, entries.iter())),
     }
 }

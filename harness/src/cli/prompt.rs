@@ -3,20 +3,19 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::cases::CaseArgs;
 use super::context::Context;
 use super::options::Options;
 use super::status::Status;
+use super::subject::SubjectArgs;
 use super::{block_file, terminal};
 use crate::run::seed;
 use crate::run::workers::Workers;
-use crate::store::settings::Settings;
 use crate::support::error::Result;
 
 #[derive(clap::Args)]
 pub struct PromptArgs {
     #[command(flatten)]
-    case: CaseArgs,
+    subject: SubjectArgs,
     /// The parent: a file, or a stock block's name; repeat it for several
     #[arg(long, value_name = "BLOCK", default_value = "diagonal")]
     start: Vec<PathBuf>,
@@ -25,14 +24,10 @@ pub struct PromptArgs {
 }
 
 pub(super) async fn prompt(context: &Context, args: PromptArgs) -> Result<Status> {
-    let settings = Arc::new(
-        args.options
-            .for_new(Settings::new(args.case.case()?))?
-            .settings,
-    );
+    let settings = Arc::new(args.options.for_new(args.subject.settings()?)?.settings);
     let starts = block_file::load_all(&args.start)?;
     let workers = Workers::new(
-        context.evaluator(Some(1)).await?,
+        context.evaluator(None).await?,
         Default::default(),
         &settings,
         &terminal::notifier(),

@@ -8,11 +8,12 @@ use std::path::{Path, PathBuf};
 use evolve_runner::Case;
 
 use super::block_file;
-use super::cases::CaseArgs;
 use super::context::Context;
+use super::family;
 use super::options::Options;
 use super::progress::ProgressLine;
 use super::status::Status;
+use super::subject::SubjectArgs;
 use super::summary::describe;
 use super::terminal::{self, note};
 use crate::problem::bounds::Bounds;
@@ -23,7 +24,7 @@ use crate::run::stop::{End, Stop};
 use crate::run::workers::Workers;
 use crate::store::attempt::{Attempt, BUILTIN, COMMAND, Change, Entry, Outcome};
 use crate::store::folders::{self, LEFTOVERS};
-use crate::store::settings::Settings;
+use crate::store::settings::{Settings, validate};
 use crate::store::spending::Spending;
 use crate::support::error::{Error, Result, refuse};
 use crate::support::files::{self, Lock, quoted};
@@ -35,7 +36,7 @@ use seeds::{Seeds, Series};
 #[derive(clap::Args)]
 pub struct RunArgs {
     #[command(flatten)]
-    case: CaseArgs,
+    subject: SubjectArgs,
     /// The run's folder, which must be new or empty [default: runs/MxN-1, -2, …]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -64,9 +65,12 @@ pub struct ResumeArgs {
 }
 
 pub(super) async fn run(context: &Context, args: RunArgs) -> Result<Status> {
-    let case = args.case.case()?;
-    let (mut settings, local) = args.options.for_new(Settings::new(case))?.for_calls()?;
+    let (mut settings, local) = args
+        .options
+        .for_new(args.subject.settings()?)?
+        .for_calls()?;
     settings.target = args.target.or(settings.target);
+    validate(&settings)?;
     let starts = block_file::load_all(&args.start)?;
     if let Some((seeds, folder)) = args.seeds.as_ref().zip(args.out.as_deref()) {
         let series = Series {
@@ -95,9 +99,12 @@ pub(super) async fn run(context: &Context, args: RunArgs) -> Result<Status> {
         .workers(&settings, &local, Spending::default())
         .await?;
     let folder = args.out.map_or_else(
-        || files::new_numbered(Path::new("runs"), &default_name(case)),
+        || files::new_numbered(Path::new("runs"), &default_name(&settings)),
         Ok,
     )?;
+    if settings.family.is_some() {
+        note("Trying the first block on a sample of the family.");
+    }
     let created = Run::create(&folder, settings, &starts, &workers).await;
     // If nothing came of it, an empty folder would only be litter.
     let run = created.inspect_err(|_| drop(std::fs::remove_dir(&folder)))?;
@@ -115,6 +122,7 @@ pub(super) async fn resume(context: &Context, args: ResumeArgs) -> Result<Status
         note(&warning);
     }
     settings.target = args.target.or(settings.target);
+    validate(&settings)?;
     if settings.schedule == run.settings.schedule && !args.options.names_models() {
         refuse_programs_mutator(&run)?;
     }
@@ -150,8 +158,11 @@ fn refuse_programs_mutator(run: &Run) -> Result<()> {
     Ok(())
 }
 
-fn default_name(Case { m, n, s, t, .. }: Case) -> String {
-    if (s, t) == (3, 3) {
+fn default_name(settings: &Settings) -> String {
+    let Case { m, n, s, t, .. } = settings.case;
+    if settings.family.is_some() {
+        "family".to_owned()
+    } else if (s, t) == (3, 3) {
         format!("{m}x{n}")
     } else {
         format!("{m}x{n}-{s}x{t}")
@@ -160,11 +171,20 @@ fn default_name(Case { m, n, s, t, .. }: Case) -> String {
 
 async fn evolve_with_progress(run: &mut Run, workers: &Workers) -> Result<End> {
     let bounds = Bounds::of(run.case());
+    let subject = match &run.settings.family {
+        Some(family) => format!(
+            "A family of {family}, with {:?} of CPU for each",
+            family.each
+        ),
+        None => format!(
+            "{} is from {} to {}",
+            run.case(),
+            bounds.lower.value,
+            bounds.best_upper()
+        ),
+    };
     note(&format!(
-        "{} is from {} to {}. Seed {}, {}, in {}",
-        run.case(),
-        bounds.lower.value,
-        bounds.best_upper(),
+        "{subject}. Seed {}, {}, in {}",
         run.settings.seed,
         count(workers.evaluator.jobs as u64, "job"),
         run.folder.display()
@@ -179,7 +199,12 @@ async fn evolve_with_progress(run: &mut Run, workers: &Workers) -> Result<End> {
     };
     let observe = |run: &Run, attempt: &Attempt| {
         let (id, mutator) = (attempt.id(), &attempt.entry.choices.mutator);
-        if run
+        if run.settings.family.is_some() {
+            progress.event(&format!(
+                "attempt {id}, by {mutator}: {}",
+                attempt.entry.result()
+            ));
+        } else if run
             .history
             .best
             .as_ref()
@@ -211,9 +236,12 @@ async fn evolve_with_progress(run: &mut Run, workers: &Workers) -> Result<End> {
 
 async fn evolve(context: &Context, mut run: Run, workers: &Workers) -> Result<Status> {
     let end = evolve_with_progress(&mut run, workers).await?;
-    let best = run.best()?;
+    let (best, held_out) = (run.best()?, run.history.held_out(&run.store)?);
     match context.json {
-        true => terminal::print_json(&EndedRun::of(&run, best.as_ref(), &end))?,
+        true => terminal::print_json(&EndedRun::of(&run, best.as_ref(), held_out.as_ref(), &end))?,
+        false if run.settings.family.is_some() => {
+            terminal::print(&family::describe(&run, held_out.as_ref(), end.stop))?
+        }
         false => terminal::print(&describe(&run, best.as_ref(), end.stop))?,
     };
     if let Some(reason) = &end.reason {
@@ -256,8 +284,12 @@ fn show_state(progress: &mut ProgressLine, run: &Run) {
         .unwrap_or(Bounds::of(run.case()).best_upper());
     let record = history.best_ones().unwrap_or(0);
     let phase = settings.schedule.phase_of(history.iterations);
+    let best = match settings.family {
+        Some(_) => format!("attempt {}", or_dash(history.best.as_ref().map(Entry::id))),
+        None => format!("{record}/{goal}"),
+    };
     let mut state = format!(
-        "best {record}/{goal} · iteration {} · phase {phase}",
+        "best {best} · iteration {} · phase {phase}",
         history.iterations
     );
     if settings.uses_models() {

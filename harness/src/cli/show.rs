@@ -6,9 +6,9 @@ use serde::Serialize;
 use super::attempts::{self, AttemptArgs, Listed};
 use super::context::Context;
 use super::status::Status;
-use super::terminal;
+use super::{family, terminal};
 use crate::problem::bounds::Bounds;
-use crate::store::attempt::{Attempt, Entry, Id};
+use crate::store::attempt::{Attempt, CaseResult, Entry, Id};
 use crate::store::call::Call;
 use crate::store::reader::RunReader;
 use crate::store::settings::ShownSettings;
@@ -31,6 +31,7 @@ struct Shown<'a> {
     lineage: Vec<Id>,
     matrix: Option<Vec<String>>,
     prospect: Option<Vec<String>>,
+    cases: &'a [CaseResult],
     calls: Vec<ShownCall<'a>>,
 }
 
@@ -86,17 +87,19 @@ pub(super) fn show(context: &Context, args: AttemptArgs) -> Result<Status> {
             .collect(),
         matrix: attempt.matrix().map(Matrix::row_strings),
         prospect: attempt.details.prospect.as_ref().map(Matrix::row_strings),
+        cases: &attempt.details.cases,
         calls: calls.collect(),
     })
 }
 
 fn describe(run: &RunReader, attempt: &Attempt, diff: Option<String>, calls: &[Call]) -> String {
     let (entry, details, case) = (&attempt.entry, &attempt.details, run.settings.case);
+    let subject = (run.settings.family.as_ref()).map_or(case.to_string(), ToString::to_string);
     let score = entry
         .score
         .map_or(String::new(), |score| format!(", score {score:.6}"));
     let mut text = format!(
-        "Attempt {} of {case}: {}{score}\n",
+        "Attempt {} of {subject}: {}{score}\n",
         entry.id(),
         entry.own_result()
     );
@@ -123,6 +126,9 @@ fn describe(run: &RunReader, attempt: &Attempt, diff: Option<String>, calls: &[C
     };
     section("Idea", &entry.idea);
     section("Diagnostics", &details.message);
+    if !details.cases.is_empty() {
+        section("Cases", &family::tabulate(details.cases.iter()));
+    }
     section("Notes", attempt.notes());
     section("Searches", &details.notes.searches);
     let kept = entry
@@ -138,7 +144,7 @@ fn describe(run: &RunReader, attempt: &Attempt, diff: Option<String>, calls: &[C
     );
     section(
         "Lineage",
-        &attempts::tabulate(run.lineage(entry.id()).into_iter()),
+        &attempts::tabulate(&run.settings, run.lineage(entry.id()).into_iter()),
     );
     if let Some(((matrix, prospect), counts)) = details
         .matrix

@@ -70,8 +70,18 @@ pub(super) fn describe(run: &Run, best: Option<&Attempt>, stop: Stop) -> String 
             }
         }
     }
-    let seconds = history.elapsed_ms as f64 / 1e3;
+    text += &ending(history, stop);
     text += &format!(
+        "\nIn {}: best.txt, best.rs, crate/, report.html\nNext:\n  evolve show {folder}\n  evolve list {folder}\n  evolve export {folder} --out generator",
+        run.folder.display()
+    );
+    text
+}
+
+/// Why and when it stopped, and what it spent.
+pub(super) fn ending(history: &History, stop: Stop) -> String {
+    let seconds = history.elapsed_ms as f64 / 1e3;
+    let mut text = format!(
         "Stopped after {} and {seconds:.1} s: {}.\n",
         count(history.iterations, "iteration"),
         why(stop)
@@ -79,10 +89,6 @@ pub(super) fn describe(run: &Run, best: Option<&Attempt>, stop: Stop) -> String 
     if history.spending().calls > 0 {
         text += &format!("\n{}", accounts(history));
     }
-    text += &format!(
-        "\nIn {}: best.txt, best.rs, crate/, report.html\nNext:\n  evolve show {folder}\n  evolve list {folder}\n  evolve export {folder} --out generator",
-        run.folder.display()
-    );
     text
 }
 
@@ -180,6 +186,7 @@ struct BestJson<'a> {
 
 impl<'a> RunJson<'a> {
     pub fn of(run: &'a Run, best: Option<&'a Attempt>, end: &'a End) -> RunJson<'a> {
+        let case = best.map_or(run.case(), |best| best.details.case_or(run.case()));
         let best = best.and_then(|best| {
             let matrix = best.matrix()?;
             Some(BestJson {
@@ -187,13 +194,13 @@ impl<'a> RunJson<'a> {
                 ones: matrix.ones(),
                 matrix: matrix.row_strings(),
                 mutator: &best.entry.choices.mutator,
-                standing: Bounds::of(run.case()).standing(matrix.ones()),
+                standing: Bounds::of(case).standing(matrix.ones()),
                 imported: best.entry.imported,
             })
         });
         RunJson {
             run: &run.folder,
-            case: run.case(),
+            case,
             seed: run.settings.seed,
             iterations: run.history.iterations,
             cost_usd: run.history.spending().cost_usd(),

@@ -4,14 +4,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use evolve_runner::{
-    Block, BlockError, BlockErrorKind, Cancel, Case, Confinement, Inputs, Limits, Reads, Runner,
-    Trial,
+    Block, BlockError, BlockErrorKind, Cancel, Case, Confinement, Inputs, Limits, Matrix, Reads,
+    Runner, Trial,
 };
 use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 
 use super::{findings, stock};
-use crate::problem::check;
+use crate::problem::check::{self, Violation};
 use crate::problem::reward::Counts;
 use crate::store::attempt::{Details, Outcome, Verdict};
 use crate::support::error::{Error, Result};
@@ -54,16 +54,21 @@ impl Evaluator {
         })
     }
 
-    /// Judges a block that has no inputs.
+    /// Judges a block that has no inputs but its seed.
     pub async fn evaluate_text(
         &self,
         case: Case,
         text: &str,
+        seed: u64,
         timeout: Duration,
     ) -> Result<Evaluation> {
         match Block::parse(text) {
             Ok(block) => {
-                let evaluate = self.evaluate(case, block, Inputs::default(), timeout);
+                let inputs = Inputs {
+                    seed,
+                    ..Inputs::default()
+                };
+                let evaluate = self.evaluate(case, block, inputs, timeout);
                 unless_interrupted(&self.interrupt, evaluate).await
             }
             Err(fault) => Ok(self.failed(text, fault)),
@@ -78,25 +83,38 @@ impl Evaluator {
         inputs: Inputs,
         timeout: Duration,
     ) -> Result<Evaluation> {
-        let core = self.cores.clone().acquire_owned().await;
-        let evaluator = self.clone();
-        blocking(move |cancel| {
-            let _core = core;
+        self.on_a_core(move |evaluator, cancel| {
             let trial =
-                evaluator
-                    .runner
-                    .trial(case, &block, &inputs, Limits::new(timeout), cancel)?;
-            // A toolchain that was changed under the run would make every block look broken.
-            if trial
-                .result
-                .as_ref()
-                .is_err_and(|fault| fault.kind == BlockErrorKind::CompileError)
-            {
-                try_seed(&evaluator.runner, cancel)?;
-            }
+                (evaluator.runner).trial(case, &block, &inputs, Limits::new(timeout), cancel)?;
+            evaluator.suspect_toolchain(trial.result.as_ref().err(), cancel)?;
             Ok(evaluator.count(case, &block, inputs, trial))
         })
         .await
+    }
+
+    /// Does blocking work when a core is free.
+    pub(super) async fn on_a_core<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Evaluator, &Cancel) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (core, evaluator) = (self.cores.clone().acquire_owned().await, self.clone());
+        blocking(move |cancel| {
+            let _core = core;
+            work(&evaluator, cancel)
+        })
+        .await
+    }
+
+    /// A toolchain that was changed under the run would make every block look broken.
+    pub(super) fn suspect_toolchain(
+        &self,
+        fault: Option<&BlockError>,
+        cancel: &Cancel,
+    ) -> Result<()> {
+        match fault.map(|fault| fault.kind) {
+            Some(BlockErrorKind::CompileError) => try_seed(&self.runner, cancel),
+            _ => Ok(()),
+        }
     }
 
     /// The verdict on a block that did not get as far as the compiler.
@@ -121,15 +139,7 @@ impl Evaluator {
             Err(fault) => self.failed(block.text(), fault),
             Ok(built) => {
                 let counts = Counts::of(case, &built.matrix, &built.prospect);
-                let (outcome, message) = match check::first_violation(&built.matrix, case.s, case.t)
-                {
-                    None => (Outcome::Valid, String::new()),
-                    Some(v) => {
-                        let message =
-                            format!("rows {:?} and columns {:?} are all ones", v.rows, v.columns);
-                        (Outcome::Invalid, message)
-                    }
-                };
+                let (outcome, message) = outcome_of(&built.matrix, case);
                 let mut evaluation = self.unbuilt(outcome, block.text(), message);
                 let degrees = built.matrix.row_degrees();
                 let extremes = degrees.iter().max().zip(degrees.iter().min());
@@ -140,6 +150,7 @@ impl Evaluator {
                 evaluation.verdict.findings = Some(findings);
                 (evaluation.details.own, evaluation.details.kept) = (own, kept);
                 evaluation.details.cutoff = built.cutoff;
+                evaluation.details.timing = built.timing;
                 evaluation.details.matrix = Some(built.matrix);
                 evaluation.details.prospect = Some(built.prospect);
                 evaluation
@@ -153,6 +164,39 @@ impl Evaluator {
         evaluation.details.inputs = inputs;
         evaluation.details.notes = trial.notes;
         evaluation
+    }
+}
+
+impl Evaluation {
+    /// Takes the block's own find as its result, if that beats both what it returned and `best`.
+    pub fn prefer_own_find(&mut self, case: Case, best: usize) {
+        let Evaluation { verdict, details } = self;
+        let returned = verdict.counts.filter(|_| verdict.outcome == Outcome::Valid);
+        let to_beat = best.max(returned.map_or(0, |counts| counts.ones));
+        let Some(find) = details.own.take_if(|find| find.ones() > to_beat) else {
+            return;
+        };
+        verdict.outcome = Outcome::Valid;
+        verdict.counts = Some(Counts::of(
+            case,
+            &find,
+            details.prospect.as_ref().unwrap_or(&find),
+        ));
+        details.message =
+            "it found this matrix and did not return it, so the frame does".to_owned();
+        details.inputs.returns_find = true;
+        details.matrix = Some(find);
+    }
+}
+
+/// Whether a block's matrix is valid, and if not, where.
+pub(super) fn outcome_of(matrix: &Matrix, case: Case) -> (Outcome, String) {
+    match check::first_violation(matrix, case.s, case.t) {
+        None => (Outcome::Valid, String::new()),
+        Some(Violation { rows, columns }) => (
+            Outcome::Invalid,
+            format!("rows {rows:?} and columns {columns:?} are all ones"),
+        ),
     }
 }
 
@@ -170,7 +214,7 @@ pub fn fingerprint(block: &Block, inputs: &Inputs) -> String {
 
 /// Fails if the toolchain cannot build and run even the seed block.
 fn try_seed(runner: &Runner, cancel: &Cancel) -> Result<()> {
-    let seed = Block::parse(stock::seed()).expect("the stock blocks are sound");
+    let seed = stock::block("diagonal");
     let limits = Limits::new(Duration::from_secs(60));
     let trial = runner.trial(
         Case::new(3, 3, 2, 2)?,

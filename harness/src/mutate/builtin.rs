@@ -3,6 +3,7 @@
 
 mod edits;
 mod learning;
+mod portfolios;
 mod recipes;
 
 use fastrand::Rng;
@@ -15,9 +16,9 @@ use learning::Learner;
 use recipes::Writer;
 
 /// The steps of the first blocks, which take about as long as compiling them.
-const LEAST_STEPS: u64 = 30_000_000;
+const LEAST_STEPS: u64 = 20_000_000;
 /// Beyond this, compiling hardly counts, and more blocks teach more than longer ones.
-const USUAL_STEPS: u64 = 150_000_000;
+const USUAL_STEPS: u64 = 100_000_000;
 const MOST_STEPS: u64 = 1_000_000_000;
 
 pub(crate) struct Builtin;
@@ -34,12 +35,11 @@ impl Mutator for Builtin {
                 .filter(|_| brief.settings.aids.learning)
                 .copied(),
         );
-        let mut writer = Writer::new(
-            brief.case(),
-            steps_for(brief),
-            Learner::new(&tried),
-            rng.fork(),
-        );
+        let mut writer = Writer::new(Learner::new(&tried), rng.fork());
+        if brief.settings.family.is_some() {
+            return Ok(portfolios::child_of(brief.parent.block(), writer));
+        }
+        let steps = steps_for(brief);
         let operator = match brief.neighbours {
             Neighbours::Improved => Operator::Transfer,
             // It is quick, and often gives the others a fine parent.
@@ -50,7 +50,7 @@ impl Mutator for Builtin {
         let edited = match operator {
             Operator::Number => edits::change_number(parent, &mut rng)
                 .map(|block| (block, Change::Edit, "change a number")),
-            Operator::Steps => edits::change_steps(parent, &writer.polish(), &mut rng)
+            Operator::Steps => edits::change_steps(parent, &writer.polish(steps), &mut rng)
                 .map(|block| (block, Change::Edit, "add or remove a step")),
             Operator::Cross => Some((
                 mate.to_owned(),
@@ -63,9 +63,9 @@ impl Mutator for Builtin {
             Some((block, change, idea)) => Proposal {
                 change,
                 recipe: Some(Recipe::of(operator)),
-                ..Proposal::new(edits::reseed(&block, writer.steps, &mut rng), idea)
+                ..Proposal::new(edits::reseed(&block, steps, &mut rng), idea)
             },
-            None => writer.write(operator),
+            None => writer.write(operator, steps),
         })
     }
 }
@@ -73,7 +73,7 @@ impl Mutator for Builtin {
 /// Blocks lengthen with the run, so that cheap tries always come first.
 fn steps_for(brief: &Brief) -> u64 {
     // A tenth of the usual rate, so that a slow machine still finishes within the timeout.
-    let fits = (brief.settings.timeout.as_secs_f64() * 3e7) as u64;
+    let fits = (brief.settings.timeout.as_secs_f64() * 2e7) as u64;
     let steps = match brief.neighbours {
         Neighbours::Improved => LEAST_STEPS,
         _ => (brief.steps / 10)
@@ -92,7 +92,12 @@ fn operators(brief: &Brief) -> Vec<(Operator, f64)> {
     let is_symmetric = has_find
         && inheritance.is_some_and(|[_, source]| in_dsl(source).automorphisms().order() > 1);
     // A loop of the block's own would take the whole timeout again.
-    let is_editable = |block: &str| block.contains("Rng::new") && !block.contains("out_of_time");
+    let is_editable = |block: &str| {
+        block.contains("Rng::new")
+            && !["out_of_time", "progress", "steps_in"]
+                .iter()
+                .any(|clock| block.contains(clock))
+    };
     let (parent, mate) = (brief.parent.block(), brief.mate.block());
     vec![
         (Operator::Groups, 34.0),

@@ -8,6 +8,7 @@ mod command;
 mod dialect;
 mod edit;
 mod failure;
+mod family_context;
 mod mutator;
 mod pending;
 mod prompt;

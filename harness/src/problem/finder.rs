@@ -42,6 +42,15 @@ impl Finder {
         name: "exhaustive search",
         phrase: "found by the exhaustive search of `evolve prove`",
     };
+    pub const UNIVERSAL: Finder = Finder {
+        name: "fill: universal",
+        phrase: "found by a fill with the block `universal`, which a language model evolved",
+    };
+    /// A fill with any other block.
+    pub const BLOCK: Finder = Finder {
+        name: "fill: block",
+        phrase: "found by a fill with a block of the user's choice",
+    };
 
     #[rustfmt::skip]
     const ALL: &[Finder] = &[
@@ -50,6 +59,8 @@ impl Finder {
         Finder::EVOLUTION,
         Finder::BUILTIN_EVOLUTION,
         Finder::EXHAUSTIVE,
+        Finder::UNIVERSAL,
+        Finder::BLOCK,
         fixed_search!("cells", "local search on single cells"),
         fixed_search!("cyclic", "search under a cyclic group"),
         fixed_search!("groups", "search under a random group"),

@@ -128,8 +128,10 @@ impl Holdings {
     fn unpack(text: &str, s: usize, t: usize) -> Option<Holdings> {
         let mut holdings = Holdings::from_rules_alone(s, t);
         for [title, packed] in Vec::from_iter(text.lines()).as_chunks().0 {
-            let finder = Finder::named(title.rsplit_once('(')?.1.strip_suffix(')')?)
-                .filter(|finder| ![Finder::IMPORT, Finder::EVOLUTION].contains(finder))?;
+            let finder =
+                Finder::named(title.rsplit_once('(')?.1.strip_suffix(')')?).filter(|finder| {
+                    ![Finder::IMPORT, Finder::EVOLUTION, Finder::BLOCK].contains(finder)
+                })?;
             holdings.add(as_bundled(kyoto::unpack(packed)?, (s, t), finder));
         }
         Some(holdings)

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
-use evolve_runner::{Case, Limits};
+use evolve_runner::{Block, Case, Limits};
 use minijinja::value::Serde;
 use serde::Serialize;
 
@@ -18,6 +19,7 @@ use crate::support::{files, tasks, templating};
 
 /// A build for any CPU can be this many times slower than the run's own.
 const SLOWDOWN: u32 = 20;
+const STARTING: Duration = Duration::from_secs(10);
 
 pub struct Export {
     pub binary: PathBuf,
@@ -36,6 +38,7 @@ struct Readme {
     seeds: BTreeSet<u64>,
     timeout: String,
     author: String,
+    general: bool,
     inherits: bool,
     imported: bool,
     arch: &'static str,
@@ -62,14 +65,18 @@ pub async fn standalone(
     out: &Path,
     evaluator: &Evaluator,
 ) -> Result<Export> {
-    let case = run.settings.case;
-    let (Some(ones), Some(matrix)) = (attempt.entry.valid_ones(), attempt.matrix()) else {
+    let case = attempt.details.case_or(run.settings.case);
+    let Some(matrix) = attempt
+        .matrix()
+        .filter(|_| attempt.outcome() == Outcome::Valid)
+    else {
         refuse!(
             "attempt {} is `{}`, and only a valid one can be exported; `evolve inspect` writes any attempt's crate",
             attempt.id(),
             attempt.outcome()
         );
     };
+    let ones = matrix.ones();
     let files = run
         .store
         .kit(&attempt.details.kit)?
@@ -82,10 +89,15 @@ pub async fn standalone(
     let settings = run.store.settings_of(attempt)?;
     let timeout = settings
         .iter()
-        .map(|settings| settings.timeout)
+        .map(|settings| {
+            settings
+                .family
+                .as_ref()
+                .map_or(settings.timeout, |family| family.each)
+        })
         .max()
         .unwrap_or_default();
-    let limits = Limits::new(timeout * SLOWDOWN);
+    let limits = Limits::new(timeout * SLOWDOWN + STARTING);
     let build_and_run = tasks::blocking(move |cancel| {
         (runner.build_standalone(&files, &path, cancel)?).map_err(|fault| {
             Error::Environment(format!("the standalone crate does not build: {fault}"))
@@ -108,6 +120,7 @@ pub async fn standalone(
         seeds: settings.iter().map(|settings| settings.seed).collect(),
         timeout: humantime::format_duration(timeout).to_string(),
         author: attempt.entry.author(),
+        general: Block::parse(attempt.block()).is_ok_and(|block| block.is_general()),
         inherits: attempt.entry.verdict.inherits,
         imported: attempt.entry.imported,
         arch: std::env::consts::ARCH,

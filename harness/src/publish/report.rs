@@ -1,5 +1,6 @@
 //! `report.html`, for a run or a sweep.
 
+mod family;
 mod page;
 mod reporter;
 

@@ -9,7 +9,7 @@ use crate::mutate::choice;
 use crate::mutate::mutator::{Brief, Neighbours};
 use crate::store::attempt::{Attempt, BUILTIN, Choices, Entry, Id};
 use crate::store::history::History;
-use crate::store::settings::Settings;
+use crate::store::settings::{Selection, Settings};
 use crate::support::error::Result;
 use crate::support::random;
 
@@ -36,13 +36,19 @@ pub fn choose(id: Id, iteration: u64, settings: &Settings, history: &History) ->
         mutator: choice::draw(&phase.models, settings.choice, history, &mut rng),
         assists: false,
     };
-    match settings.independent {
-        true => Choices {
-            parent: history.best_known,
-            mate: history.best_known,
-            ..choices
-        },
-        false => choices,
+    let (parent, mate) = match settings.selection {
+        _ if settings.independent || settings.family.is_some() => {
+            (history.best_known, history.best_known)
+        }
+        Selection::Rank if choices.mutator != BUILTIN => {
+            (history.population.leader(&mut rng), choices.mate)
+        }
+        _ => (choices.parent, choices.mate),
+    };
+    Choices {
+        parent,
+        mate,
+        ..choices
     }
 }
 

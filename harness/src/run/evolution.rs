@@ -97,7 +97,11 @@ impl Run {
         while let Ok(message) = inbox.try_recv() {
             in_flight.store_call(self, message);
         }
-        in_flight.end(stop)
+        let end = in_flight.end(stop)?;
+        match self.hold_out(workers).await {
+            Err(Error::Interrupted) => Ok(Stop::Interrupted.into()),
+            tried => tried.map(|()| end),
+        }
     }
 
     fn goal_met(&self) -> Option<Stop> {
@@ -251,6 +255,12 @@ impl<'a> InFlight<'a> {
             mutator,
             workers: self.workers.clone(),
             seen: run.seen.clone(),
+            judge: run.judge.clone(),
+            champion: if run.settings.family.is_some() {
+                run.best()?
+            } else {
+                None
+            },
             shows_import: run.history.imported,
         };
         self.tasks.spawn(async move { (id, iteration.run().await) });

@@ -36,7 +36,9 @@ impl Run {
         files::remove_drafts(&self.folder);
         if let Some(best) = self.best()? {
             let written = fs::read_to_string(self.folder.join(BEST_MATRIX)).ok();
-            if written != best.matrix().map(ToString::to_string) || !self.has_crate_of(&best) {
+            let is_stale =
+                self.settings.family.is_some() || written != best.matrix().map(ToString::to_string);
+            if is_stale || !self.has_crate_of(&best) {
                 self.write_best(&best)?;
             }
             self.share(&best, workers)?;
@@ -65,6 +67,9 @@ impl Run {
         kit.candidate_crate(best.details.candidate(case))
             .write(&self.folder.join("crate"))?;
         files::replace(&self.folder.join(BEST_BLOCK), best.block())?;
+        if self.settings.family.is_some() {
+            return Ok(());
+        }
         if case.s == case.t && case.m != case.n {
             files::replace(
                 &self.folder.join(BEST_TRANSPOSED),
@@ -82,7 +87,9 @@ impl Run {
         let best = self.best()?;
         if let Some((best, matrix)) = best.as_ref().and_then(|best| Some((best, best.matrix()?))) {
             files::replace(&folder.join(BEST_BLOCK), best.block())?;
-            files::replace(&folder.join(BEST_MATRIX), matrix.to_string())?;
+            if self.settings.family.is_none() {
+                files::replace(&folder.join(BEST_MATRIX), matrix.to_string())?;
+            }
         }
         let checkpoint = Checkpoint {
             iterations: self.history.iterations,

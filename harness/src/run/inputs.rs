@@ -4,6 +4,7 @@ use evolve_runner::{Block, Case, Inputs, Kept};
 
 use super::workers::Workers;
 use crate::mutate::mutator::Brief;
+use crate::support::random;
 
 pub fn of_seed(block: &Block, case: Case, workers: &Workers, seed: u64) -> (Inputs, bool) {
     let records = workers
@@ -17,6 +18,11 @@ pub fn of_seed(block: &Block, case: Case, workers: &Workers, seed: u64) -> (Inpu
     (
         Inputs {
             neighbours,
+            seed: if block.reads_seed() {
+                random::seed(&[seed])
+            } else {
+                0
+            },
             ..Inputs::default()
         },
         imported,

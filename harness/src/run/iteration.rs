@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
-use evolve_runner::{Block, Case, helpers_of, splice_helpers};
+use evolve_runner::{Block, Case, Matrix, helpers_of, splice_helpers};
 
 use super::inputs;
+use super::judge::{Judge, Trials};
 use super::workers::Workers;
 use crate::evaluate::evaluator::{Evaluation, fingerprint};
 use crate::mutate::model::{reference, reply};
@@ -73,6 +74,9 @@ pub(super) struct Iteration {
     pub mutator: Arc<dyn Mutator>,
     pub workers: Workers,
     pub seen: Seen,
+    pub judge: Judge,
+    /// In a run of a family, the best attempt when this one began.
+    pub champion: Option<Attempt>,
     /// Whether the brief may show an imported matrix, which a model could copy.
     pub shows_import: bool,
 }
@@ -163,7 +167,11 @@ impl Iteration {
             Ok(block) => block,
             Err(fault) => return Ok((evaluator.failed(text, fault), false)),
         };
-        let (inputs, imported) = inputs::of_child(&block, brief, &self.workers);
+        let trials = Trials::of(&brief.settings, evaluator);
+        let (inputs, imported) = match trials {
+            Some(_) => Default::default(),
+            None => inputs::of_child(&block, brief, &self.workers),
+        };
         let first = self
             .seen
             .claim(fingerprint(&block, &inputs), brief.choices.id);
@@ -172,9 +180,16 @@ impl Iteration {
             return Ok((evaluator.unbuilt(Outcome::Duplicate, text, message), false));
         }
 
-        let evaluation = evaluator
-            .evaluate(brief.case(), block, inputs, brief.settings.timeout)
-            .await?;
+        if let Some(trials) = trials {
+            let judged =
+                (self.judge).evaluate(trials, brief.choices.id, block, self.champion.as_ref());
+            return Ok((judged.await?, false));
+        }
+        let mut evaluation =
+            (evaluator.evaluate(brief.case(), block, inputs, brief.settings.timeout)).await?;
+        if brief.settings.has_memory() {
+            evaluation.prefer_own_find(brief.case(), brief.best_known().map_or(0, Matrix::ones));
+        }
         Ok((evaluation, imported))
     }
 }

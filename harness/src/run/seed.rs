@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use evolve_runner::{Block, helpers_of};
 
+use super::judge::{Judge, Trials};
 use super::workers::Workers;
 use super::{brief, inputs};
 use crate::mutate::call_log::CallLog;
@@ -16,17 +17,16 @@ use crate::support::error::{Result, refuse};
 use crate::support::tasks;
 
 /// Builds and runs the starting blocks, as attempts 0, 1 and so on.
-pub async fn seed_attempts(
+pub(super) async fn seed_attempts(
     settings: &Settings,
     starts: &[String],
     workers: &Workers,
+    judge: &Judge,
 ) -> Result<Vec<Attempt>> {
     let (mut seeds, mut most) = (Vec::new(), 0);
     for (id, start) in (0..).zip(starts) {
-        let mut seed = seed_attempt(id, settings, start, workers).await?;
-        seed.entry.score = seed
-            .counts()
-            .map(|counts| counts.score(settings.case, most));
+        let mut seed = seed_attempt(id, settings, start, workers, judge).await?;
+        seed.entry.score = seed.entry.verdict.score(settings.case, most);
         most = most.max(seed.entry.valid_ones().unwrap_or(0));
         seeds.push(seed);
     }
@@ -38,11 +38,19 @@ async fn seed_attempt(
     settings: &Settings,
     start: &str,
     workers: &Workers,
+    judge: &Judge,
 ) -> Result<Attempt> {
     let (case, evaluator) = (settings.case, &workers.evaluator);
-    let (evaluation, imported) = match Block::parse(start) {
-        Err(fault) => (evaluator.failed(start, fault), false),
-        Ok(block) => {
+    let (evaluation, imported) = match (Block::parse(start), Trials::of(settings, evaluator)) {
+        (Err(fault), _) => (evaluator.failed(start, fault), false),
+        (Ok(block), Some(trials)) => {
+            let judged = judge.evaluate(trials, id, block, None);
+            (
+                tasks::unless_interrupted(&evaluator.interrupt, judged).await?,
+                false,
+            )
+        }
+        (Ok(block), None) => {
             let (inputs, imported) = inputs::of_seed(&block, case, workers, settings.seed);
             // A long search as the start must not overrun the whole run's time.
             let timeout = settings.timeout.min(
@@ -102,7 +110,7 @@ pub async fn first_prompt(
     starts: &[String],
     workers: &Workers,
 ) -> Result<Prompt> {
-    let seeds = seed_attempts(settings, starts, workers).await?;
+    let seeds = seed_attempts(settings, starts, workers, &Judge::default()).await?;
     let entries = Vec::from_iter(seeds.iter().map(|seed| seed.entry.clone()));
     let history = History::of(&entries, &[], settings);
     let choices = Choices {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use evolve_runner::Case;
 
 use super::iteration::Seen;
+use super::judge::{Judge, Trials};
 use super::seed;
 use super::workers::Workers;
 use crate::mutate::call_log::CallEvent;
@@ -14,8 +15,9 @@ use crate::store::database::Store;
 use crate::store::folders::LEFTOVERS;
 use crate::store::history::History;
 use crate::store::settings::Settings;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 use crate::support::files::{self, Lock};
+use crate::support::tasks::unless_interrupted;
 
 pub(crate) struct Run {
     pub folder: PathBuf,
@@ -23,6 +25,7 @@ pub(crate) struct Run {
     pub history: History,
     pub store: Store,
     pub(super) seen: Seen,
+    pub(super) judge: Judge,
     _lock: Lock,
 }
 
@@ -35,12 +38,16 @@ impl Run {
         workers: &Workers,
     ) -> Result<Run> {
         files::require_empty(folder, LEFTOVERS)?;
-        let seeds = seed::seed_attempts(&settings, starts, workers).await?;
+        let judge = Judge::default();
+        let seeds = seed::seed_attempts(&settings, starts, workers, &judge).await?;
         let lock = Lock::take(folder)?;
         files::require_empty(folder, LEFTOVERS)?;
         settings.settle_in(folder);
         let store = Store::create(folder, &settings, workers.evaluator.runner.kit(), &seeds)?;
-        Run::replay(folder, store, lock)
+        Ok(Run {
+            judge,
+            ..Run::replay(folder, store, lock)?
+        })
     }
 
     /// Opens a run for writing, once its store and its best matrix are found sound.
@@ -59,6 +66,7 @@ impl Run {
             folder: folder.to_owned(),
             history: History::of(&entries, &store.bills()?, &settings),
             seen: Seen::of(&entries),
+            judge: Judge::default(),
             settings: Arc::new(settings),
             store,
             _lock: lock,
@@ -83,12 +91,30 @@ impl Run {
         self.history.best_attempt(&self.store)
     }
 
+    /// Tries a family's best block on the held-out cases, unless that has been done.
+    pub(super) async fn hold_out(&mut self, workers: &Workers) -> Result<()> {
+        let (settings, evaluator) = (self.settings.clone(), &workers.evaluator);
+        let (Some(trials), Some(best), None) = (
+            Trials::of(&settings, evaluator),
+            self.best()?,
+            self.history.held_out(&self.store)?,
+        ) else {
+            return Ok(());
+        };
+        if evaluator.interrupt.is_cancelled() {
+            return Err(Error::Interrupted);
+        }
+        (workers.notifier)("Trying the best block and the first on the held-out cases.");
+        let first = self.store.attempt(0)?;
+        let held_out = unless_interrupted(&evaluator.interrupt, trials.hold_out(&first, &best));
+        let held_out = held_out.await?;
+        self.store.add_held_out(&held_out)
+    }
+
     /// Scores an attempt and appends it to the log. Says whether it improved on the best.
     pub(super) fn append(&mut self, attempt: &mut Attempt) -> Result<bool> {
         let incumbent = self.history.best_ones().unwrap_or(0);
-        attempt.entry.score = attempt
-            .counts()
-            .map(|counts| counts.score(self.case(), incumbent));
+        attempt.entry.score = attempt.entry.verdict.score(self.case(), incumbent);
         attempt.details.settings = Some(self.store.settings_number()?);
         self.store.add_attempt(attempt)?;
         Ok(self.history.add(&attempt.entry, &self.settings))

@@ -16,6 +16,7 @@ pub(crate) struct Workers {
     pub mutators: Mutators,
     pub records: Option<Arc<Records>>,
     pub waste: WasteWatch,
+    pub notifier: Notifier,
 }
 
 impl Workers {
@@ -34,12 +35,15 @@ impl Workers {
             mutators,
             records,
             waste: WasteWatch::new(notifier.clone()),
+            notifier: notifier.clone(),
         }
     }
 
     /// How many iterations keep every core and every request busy.
     pub fn width(&self, settings: &Settings) -> usize {
         match (settings.requests(), self.evaluator.jobs) {
+            // A family's judge keeps every core busy with one block.
+            (requests, _) if settings.family.is_some() => requests.max(1),
             // One at a time, so that a seed and the same replies repeat the run.
             (0 | 1, 1) => 1,
             (0, jobs) => jobs + 1,

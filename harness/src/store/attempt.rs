@@ -4,9 +4,10 @@
 
 use std::fmt;
 
-use evolve_runner::{BlockErrorKind, Candidate, Case, Inputs, Matrix, Notes};
+use evolve_runner::{BlockErrorKind, Candidate, Case, Inputs, Matrix, Notes, Timing};
 use serde::{Deserialize, Serialize};
 
+use super::contest::{Contest, Decision, Score};
 use super::recipe::Recipe;
 use crate::problem::reward::Counts;
 
@@ -134,6 +135,9 @@ pub(crate) struct Verdict {
     /// `None` if it returned no matrix, or if the store does not tell its own find from a copy.
     #[serde(default)]
     pub findings: Option<Findings>,
+    /// In a run of a family, where this stands in for `counts`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub contest: Option<Contest>,
 }
 
 /// What a block found itself, and what it left for later ones. The harness has checked each matrix.
@@ -162,6 +166,12 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 }
 
 impl Verdict {
+    /// The paper's reward, or in a family's run the mean points against the best block of its time.
+    pub fn score(&self, case: Case, incumbent: usize) -> Option<f64> {
+        let in_a_family = self.contest.map(|contest| contest.score.mean());
+        in_a_family.or(self.counts.map(|counts| counts.score(case, incumbent)))
+    }
+
     pub fn unbuilt(outcome: Outcome) -> Verdict {
         Verdict {
             outcome,
@@ -174,6 +184,7 @@ impl Verdict {
             build_ms: 0,
             run_ms: 0,
             findings: None,
+            contest: None,
         }
     }
 }
@@ -219,6 +230,14 @@ impl Entry {
             .filter(|_| self.verdict.outcome == Outcome::Valid)
     }
 
+    /// Whether it improves on a best with this many ones. In a family's run, the judge has decided.
+    pub fn improves_on(&self, best_ones: Option<usize>) -> bool {
+        match self.verdict.contest {
+            Some(contest) => contest.decision == Decision::Best,
+            None => self.valid_ones() > best_ones,
+        }
+    }
+
     /// The ones that its block reached itself, leaving out what it only copied.
     pub fn own_ones(&self) -> Option<usize> {
         match &self.verdict.findings {
@@ -256,6 +275,9 @@ impl Entry {
 
     /// The outcome in a few words.
     pub fn result(&self) -> String {
+        if let Some(contest) = self.verdict.contest {
+            return contest.to_string();
+        }
         match (self.verdict.outcome, self.verdict.counts) {
             (Outcome::Valid, Some(counts)) => format!("valid, {} ones", counts.ones),
             (_, Some(c)) => format!("invalid, {} ones and {} violations", c.ones, c.violations),
@@ -296,12 +318,67 @@ pub(crate) struct Details {
     /// The number of the run's settings under which it was made.
     #[serde(default, skip_serializing_if = "is_default")]
     pub settings: Option<usize>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub timing: Option<Timing>,
+    /// In a run of a family: the case of `matrix`, and every case that the block was tried on.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub case: Option<Case>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub cases: Vec<CaseResult>,
+}
+
+/// How a block did on one case of a family.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct CaseResult {
+    pub case: Case,
+    pub outcome: Outcome,
+    /// `None` unless the matrix is valid.
+    pub ones: Option<usize>,
+    /// Likewise, for the rival.
+    pub against: Option<usize>,
+    pub cpu_ms: u64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub message: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub notes: Notes,
+}
+
+impl CaseResult {
+    pub fn failed(case: Case, outcome: Outcome, message: String) -> CaseResult {
+        CaseResult {
+            case,
+            outcome,
+            ones: None,
+            against: None,
+            cpu_ms: 0,
+            message,
+            notes: Notes::default(),
+        }
+    }
+
+    pub fn gain(&self) -> Option<i64> {
+        Some(self.ones? as i64 - self.against? as i64)
+    }
+}
+
+/// A family's best block against its first, on cases that no mutator has seen.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct HeldOut {
+    pub best: Id,
+    pub score: Score,
+    pub cases: Vec<CaseResult>,
 }
 
 impl Details {
+    /// The case of its matrix, in a run whose settings name this one.
+    pub fn case_or(&self, case: Case) -> Case {
+        self.case.unwrap_or(case)
+    }
+
     pub fn candidate(&self, case: Case) -> Candidate<'_> {
         Candidate {
-            case,
+            case: self.case_or(case),
+            timing: self.timing.as_ref(),
             block: &self.block,
             inputs: &self.inputs,
             cutoff: self.cutoff,

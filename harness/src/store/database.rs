@@ -14,7 +14,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Params, params};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::attempt::{Attempt, Change, Details, Entry, Id};
+use super::attempt::{Attempt, Change, Details, Entry, HeldOut, Id};
 use super::call::{Bill, Call, Reply};
 use super::folders::{self, STORE, UNFINISHED_STORE};
 use super::settings::Settings;
@@ -158,6 +158,25 @@ impl Store {
         )
     }
 
+    /// Only a family's run has this table.
+    pub fn add_held_out(&self, held_out: &HeldOut) -> Result<()> {
+        self.write(
+            "CREATE TABLE IF NOT EXISTS held_out (seq INTEGER PRIMARY KEY, result TEXT NOT NULL)",
+            [],
+        )?;
+        self.write("INSERT INTO held_out (result) VALUES (?)", [json(held_out)])
+    }
+
+    /// The latest trial on held-out cases.
+    pub fn held_out(&self) -> Result<Option<HeldOut>> {
+        match self.value("SELECT count(*) FROM sqlite_master WHERE name = 'held_out'")? {
+            0_usize => Ok(None),
+            _ => Ok(self
+                .select("SELECT result FROM held_out ORDER BY seq DESC LIMIT 1", [])?
+                .pop()),
+        }
+    }
+
     pub fn add_call(&self, call: &Call) -> Result<()> {
         let row = params![
             call.bill.choices.id,
@@ -255,7 +274,9 @@ impl Store {
     /// An attempt whose claim, if it makes one, has been checked again.
     pub fn checked_attempt(&self, id: Id) -> Result<Attempt> {
         let (attempt, case) = (self.attempt(id)?, self.settings()?.case);
-        if let Some(ones) = attempt.entry.valid_ones()
+        let case = attempt.details.case_or(case);
+        let in_a_family = attempt.details.cases.iter().find_map(|result| result.ones);
+        if let Some(ones) = attempt.entry.valid_ones().or(in_a_family)
             && !attempt
                 .matrix()
                 .is_some_and(|matrix| check::proves(matrix, case, ones))

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use super::attempt::{Attempt, Change, Choices, Entry, Id, Outcome};
+use super::attempt::{Attempt, Change, Choices, Entry, HeldOut, Id, Outcome};
 use super::call::{Bill, CallStatus};
 use super::database::Store;
 use super::memory::Memory;
@@ -19,7 +19,7 @@ pub struct History {
     pub memory: Memory,
     /// The attempts that the schedule counts: not the seeds, nor those of `--assist`.
     pub iterations: u64,
-    /// The first attempt to reach the most ones.
+    /// The first attempt to reach the most ones; in a family's run, the last to win its contest.
     pub best: Option<Entry>,
     /// The best that later attempts are told of: in an independent run, the best seed.
     pub best_known: Option<Id>,
@@ -64,8 +64,7 @@ impl History {
     /// Takes in an attempt, and says whether it improved on the best.
     pub fn add(&mut self, entry: &Entry, settings: &Settings) -> bool {
         let Choices { id, phase, .. } = entry.choices;
-        let (ones, most) = (entry.valid_ones(), self.best_ones());
-        let raised = ones > most;
+        let raised = entry.improves_on(self.best_ones());
         self.steps = self.steps.saturating_add(entry.verdict.steps);
         if raised {
             self.best = Some(entry.clone());
@@ -113,6 +112,14 @@ impl History {
         let best = self.best.as_ref();
         best.map(|best| store.checked_attempt(best.id()))
             .transpose()
+    }
+
+    /// How a family's best block did on the held-out cases, if it has been tried there.
+    pub fn held_out(&self, store: &Store) -> Result<Option<HeldOut>> {
+        let best = self.best.as_ref().map(Entry::id);
+        Ok(store
+            .held_out()?
+            .filter(|held_out| Some(held_out.best) == best))
     }
 
     /// The most ones in a valid construction.

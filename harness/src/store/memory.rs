@@ -99,6 +99,14 @@ impl Memory {
             .sort_by_key(|kept| (shape(kept), Reverse(kept.summary.worth)));
         self.kept.dedup_by_key(|kept| shape(kept));
         self.kept.sort_by_key(|kept| Reverse(kept.summary.worth));
+        // Cuts of one matrix all promise about the same, and would crowd out the sources.
+        let mut sizes = Vec::new();
+        self.kept.retain(|KeptAt { summary, .. }| {
+            let size = (summary.m, summary.n);
+            let has_room = sizes.len() < KEPT / 2 && !sizes.contains(&size);
+            sizes.extend((has_room && !summary.is_source).then_some(size));
+            has_room || summary.is_source
+        });
         self.kept.truncate(KEPT);
     }
 

@@ -96,6 +96,16 @@ impl Population {
         }
     }
 
+    /// A parent for a model. Its replies are too few and too dear to spend on a weak island.
+    pub fn leader(&self, rng: &mut Rng) -> Option<Id> {
+        const LEADERS: usize = 3;
+        let mut ranked = self.ranked();
+        // The newest come first, however they got there.
+        ranked.sort_by_key(|member| std::cmp::Reverse((member.fitness as u64, member.id)));
+        ranked.truncate(LEADERS);
+        self.by_rank(ranked, rng)
+    }
+
     /// Favours the fittest, and among those the ones that have had few children.
     fn by_rank(&self, members: Vec<Member>, rng: &mut Rng) -> Option<Id> {
         let weight = |member: &Member| {

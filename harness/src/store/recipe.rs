@@ -8,7 +8,6 @@ pub struct Recipe {
     pub operator: Operator,
     pub orders: Option<Orders>,
     pub sizes: Option<SizeRange>,
-    pub search: Option<OrbitSearch>,
 }
 
 impl Recipe {
@@ -17,7 +16,6 @@ impl Recipe {
             operator,
             orders: None,
             sizes: None,
-            search: None,
         }
     }
 }
@@ -73,13 +71,6 @@ pub enum SizeRange {
     Near,
     Larger,
     MuchLarger,
-    /// Around the size of the parent's source.
+    /// Around the size of the parent's source. Only older stores have it.
     Source,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum OrbitSearch {
-    RipUp,
-    Tabu,
 }

@@ -8,6 +8,11 @@ pub fn stream(path: &[u64]) -> Rng {
     Rng::with_seed(path.iter().fold(0, step))
 }
 
+/// A seed for a block, short enough to type, that depends only on these numbers.
+pub fn seed(path: &[u64]) -> u64 {
+    stream(path).u32(..).into()
+}
+
 /// An item drawn in proportion to its weight.
 pub fn weighted<T>(items: Vec<(T, f64)>, rng: &mut Rng) -> Option<T> {
     let mut left = rng.f64() * items.iter().map(|(_, weight)| weight).sum::<f64>();

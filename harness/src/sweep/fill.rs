@@ -1,42 +1,56 @@
-//! Filling a whole table by fixed searches, with no blocks and no compiler.
+//! Filling a whole table with one block.
 //!
-//! A sweep pays for a build and a store at every try, which is too much for thousands of easy
-//! cases. Here a try takes milliseconds, and each gain is passed on to the sizes around it at once.
+//! A sweep pays for a build and a store at every try, which is too much for thousands of cases. A
+//! fill builds its block once, and passes each gain on to the sizes around it at once.
 
 mod pool;
-mod schedule;
-mod tactics;
 
-use std::collections::BTreeSet;
-use std::sync::Mutex;
-use std::time::{Duration, Instant};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::Duration;
 
-use evolve_runner::Case;
+use evolve_runner::{Block, Case, Inputs};
 use fastrand::Rng;
-use tokio_util::sync::CancellationToken;
+use tokio::task::JoinSet;
+use tokio::time::{Instant, sleep_until};
 
+use super::need::Need;
 use super::plan::Goal;
-use crate::problem::bounds::Bounds;
+use crate::evaluate::evaluator::Evaluator;
+use crate::evaluate::program::{CaseRun, Program};
+use crate::evaluate::stock;
 use crate::problem::bounds::standings::Standings;
-use crate::problem::check;
-use crate::problem::holdings::Held;
+use crate::problem::finder::Finder;
 use crate::run::stop::Stop;
+use crate::store::attempt::Outcome;
 use crate::store::records::Records;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Result, refuse};
 use crate::support::random;
+use crate::support::tasks::{Notifier, joined, unless_interrupted};
 use pool::Pool;
-use schedule::Schedule;
 
 /// A kill loses the finds of about this long.
 const SAVE_INTERVAL: Duration = Duration::from_secs(10);
-const POLL_INTERVAL: Duration = Duration::from_millis(250);
+const SHOW_INTERVAL: Duration = Duration::from_millis(250);
+/// A first visit takes a millisecond for every so many cells. Later ones add a share of the time
+/// that the case has had, so that hard cases get long searches too.
+const CELLS_PER_MILLISECOND: u64 = 8;
+const SHARE_OF_TIME_SPENT: u32 = 3;
+const LONGEST_VISIT: Duration = Duration::from_secs(4);
+/// Passing a gain on takes this many times less than a first visit.
+const PASSING_ON: u32 = 12;
+const SHORTEST_VISIT: Duration = Duration::from_millis(3);
+/// A block that has failed this often, and never succeeded, is refused.
+const FAILURES_TO_GIVE_UP: u64 = 20;
 
 pub struct Fill {
     /// Each is canonical, and large enough to hold a violation.
     pub cases: BTreeSet<Case>,
+    pub block: Block,
     pub goal: Goal,
     pub time: Duration,
-    pub jobs: usize,
+    /// The CPU time of every visit, if it is not to grow.
+    pub each: Option<Duration>,
     pub seed: u64,
 }
 
@@ -47,88 +61,199 @@ pub struct Filled {
     pub imported: bool,
 }
 
+/// A fill under way.
+struct Filling<'a> {
+    fill: &'a Fill,
+    evaluator: &'a Evaluator,
+    notifier: &'a Notifier,
+    /// The fill's block, and the stock block that passes gains on.
+    search: Arc<Program>,
+    transfer: Arc<Program>,
+    pool: Pool,
+    needs: BTreeMap<Case, Need>,
+    spent: BTreeMap<Case, Duration>,
+    /// Each run comes with whether it was of the fill's own block.
+    running: JoinSet<(Result<CaseRun>, bool)>,
+    successes: u64,
+    failures: u64,
+    rng: Rng,
+}
+
 impl Fill {
-    /// Starts from the records, and adds its finds to them.
-    pub fn run(
+    /// Starts from the records, and adds its finds to them. Its time starts once the block is built.
+    pub async fn run(
         &self,
+        evaluator: &Evaluator,
         records: &Records,
-        interrupt: &CancellationToken,
-        mut observe: impl FnMut(Standings),
+        notifier: &Notifier,
+        observe: impl FnMut(Standings),
     ) -> Result<Filled> {
-        let pool = Pool::around(&self.cases, records);
-        let bounds = Vec::from_iter(self.cases.iter().copied().map(Bounds::of));
-        let schedule = Mutex::new(Schedule::new(&bounds, self.goal));
-        let (started, finish) = (Instant::now(), interrupt.child_token());
-        let is_over = || finish.is_cancelled() || started.elapsed() >= self.time;
-
-        std::thread::scope(|scope| {
-            let stop_workers = finish.clone().drop_guard();
-            let start = |job: usize| {
-                let rng = random::stream(&[self.seed, job as u64]);
-                let (pool, schedule) = (&pool, &schedule);
-                scope.spawn(move || work(pool, schedule, rng, is_over))
-            };
-            let workers = Vec::from_iter((0..self.jobs).map(start));
-            let mut saved = started;
-            while !workers.iter().any(|worker| worker.is_finished()) {
-                std::thread::sleep(POLL_INTERVAL);
-                if saved.elapsed() >= SAVE_INTERVAL {
-                    save(&pool, records)?;
-                    saved = Instant::now();
-                }
-                observe(pool.standings(&bounds));
-            }
-            drop(stop_workers);
-            // A worker's panic is a bug, and goes on unwinding once the finds are safe.
-            let ends = Vec::from_iter(workers.into_iter().map(|worker| worker.join()));
-            save(&pool, records)?;
-            ends.into_iter()
-                .for_each(|end| end.unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            Ok::<_, Error>(())
-        })?;
-
-        let all_meet = |goal: Goal| {
-            (bounds.iter()).all(|bounds| pool.ones(bounds.case) >= Some(goal.ones(bounds)))
+        let finder = match stock::named("universal") == Some(self.block.text()) {
+            true => Finder::UNIVERSAL,
+            false => Finder::BLOCK,
         };
-        let stop = match self.goal {
-            _ if interrupt.is_cancelled() => Stop::Interrupted,
-            _ if all_meet(Goal::Upper) => Stop::UpperBound,
-            goal if all_meet(goal) => Stop::Target,
-            _ => Stop::Time,
+        let pool = Pool::around(&self.cases, records, finder);
+        let need = |&case: &Case| (case, Need::new(case, true, pool.ones(case)));
+        let mut filling = Filling {
+            fill: self,
+            evaluator,
+            notifier,
+            search: Program::new(self.block.clone()),
+            transfer: Program::new(stock::block("transfer")),
+            needs: self.cases.iter().map(need).collect(),
+            pool,
+            spent: BTreeMap::new(),
+            running: JoinSet::new(),
+            successes: 0,
+            failures: 0,
+            rng: random::stream(&[self.seed]),
+        };
+        let work = unless_interrupted(&evaluator.interrupt, filling.work(records, observe)).await;
+        filling.running.shutdown().await;
+        filling.pool.save(records)?;
+        let all_meet = |goal| filling.needs.values().all(|need| need.meets(goal));
+        let stop = match work {
+            _ if evaluator.interrupt.is_cancelled() => Stop::Interrupted,
+            Err(error) => return Err(error),
+            Ok(()) if all_meet(Goal::Upper) => Stop::UpperBound,
+            Ok(()) if all_meet(self.goal) => Stop::Target,
+            Ok(()) => Stop::Time,
         };
         Ok(Filled {
             stop,
-            standings: pool.standings(&bounds),
-            imported: pool.has_import,
+            standings: filling.standings(),
+            imported: filling.pool.has_import,
         })
     }
 }
 
-/// One thread's loop. Passing on a gain comes before any new search.
-fn work(pool: &Pool, schedule: &Mutex<Schedule>, mut rng: Rng, is_over: impl Fn() -> bool) {
-    while !is_over() {
-        if let Some(case) = pool.next_gain() {
-            tactics::pass_on(case, pool, &mut rng);
-            continue;
-        }
-        let Some((case, steps)) = schedule.lock().unwrap().next_visit(pool, &mut rng) else {
-            return;
+impl Filling<'_> {
+    async fn work(&mut self, records: &Records, mut observe: impl FnMut(Standings)) -> Result<()> {
+        let goal = self.fill.goal;
+        let Some(first) = self.needs.values().find(|need| !need.meets(goal)) else {
+            return Ok(());
         };
-        tactics::visit(case, steps, pool, &mut rng);
-    }
-}
-
-/// One find that cannot be stored does not stop the others.
-fn save(pool: &Pool, records: &Records) -> Result<()> {
-    let store = |held: Held| {
-        if !check::proves(&held.matrix, held.case, held.ones()) {
-            return Err(Error::Environment(format!(
-                "a search gave an invalid matrix for {}. It was not stored; please report this fault of evolve",
-                held.case
-            )));
+        let build = |program| self.evaluator.build(program, first.bounds.case);
+        if let (Some(fault), _) = tokio::try_join!(build(&self.search), build(&self.transfer))? {
+            refuse!("the block cannot be built:\n{}", fault.message);
         }
-        records.offer(held, "").map(drop)
-    };
-    let results = Vec::from_iter(pool.take_unsaved().into_iter().map(store));
-    results.into_iter().collect()
+        let started = Instant::now();
+        let (mut saved, mut shown) = (started, started);
+        while !self.needs.values().all(|need| need.meets(goal)) {
+            while self.running.len() < self.evaluator.jobs && self.launch() {}
+            tokio::select! {
+                () = sleep_until(started + self.fill.time) => break,
+                Some(done) = self.running.join_next() => {
+                    let (run, is_search) = joined(done);
+                    self.take_in(run?, is_search)?;
+                }
+            }
+            if saved.elapsed() >= SAVE_INTERVAL {
+                self.pool.save(records)?;
+                saved = Instant::now();
+            }
+            if shown.elapsed() >= SHOW_INTERVAL {
+                observe(self.standings());
+                shown = Instant::now();
+            }
+        }
+        Ok(())
+    }
+
+    /// Starts a visit, if any case needs one. Passing on a gain comes before any new search.
+    fn launch(&mut self) -> bool {
+        let (fill, rng) = (self.fill, &mut self.rng);
+        let first_visit =
+            |case: Case| Duration::from_millis((case.m * case.n) as u64 / CELLS_PER_MILLISECOND);
+        let open = || self.needs.values().filter(|need| !need.meets(fill.goal));
+        let is_open = |case| (self.needs.get(&case)).is_some_and(|need| !need.meets(Goal::Upper));
+        let (program, case, mut inputs, time) = match self.pool.next_transfer(is_open, rng) {
+            Some((case, source)) => {
+                let inputs = Inputs {
+                    neighbours: vec![source],
+                    ..Inputs::default()
+                };
+                (&self.transfer, case, inputs, first_visit(case) / PASSING_ON)
+            }
+            None => {
+                // With more cores than open cases, a case is searched on several at once.
+                let any = || open().next().map(|need| need.bounds.case);
+                let Some(case) = Need::greatest(open(), rng).or_else(any) else {
+                    return false;
+                };
+                let spent = self.spent.get(&case).copied().unwrap_or_default();
+                let growing = (first_visit(case) + spent / SHARE_OF_TIME_SPENT).min(LONGEST_VISIT);
+                let time = fill.each.unwrap_or(growing).min(fill.time / 2);
+                self.needs
+                    .entry(case)
+                    .and_modify(|need| need.in_progress = true);
+                (&self.search, case, self.pool.inputs(case, rng), time)
+            }
+        };
+        inputs.seed = random::seed(&[rng.u64(..)]);
+        let is_search = Arc::ptr_eq(program, &self.search);
+        let (evaluator, program, time) = (
+            self.evaluator.clone(),
+            program.clone(),
+            time.max(SHORTEST_VISIT),
+        );
+        (self.running).spawn(async move {
+            (
+                evaluator.run_case(&program, case, inputs, time).await,
+                is_search,
+            )
+        });
+        true
+    }
+
+    fn take_in(&mut self, run: CaseRun, is_search: bool) -> Result<()> {
+        let finds = run.built.iter().flat_map(|built| {
+            [&built.matrix]
+                .into_iter()
+                .chain(&built.own)
+                .chain(&built.kept)
+        });
+        for gained in finds
+            .flat_map(|matrix| self.pool.offer(matrix, run.case))
+            .collect::<Vec<_>>()
+        {
+            let ones = self.pool.ones(gained);
+            self.needs.entry(gained).and_modify(|need| need.raise(ones));
+        }
+        if !is_search {
+            return Ok(());
+        }
+        *self.spent.entry(run.case).or_default() += run.cpu_time;
+        self.needs.entry(run.case).and_modify(|need| {
+            need.in_progress = false;
+            need.spend(run.cpu_time.as_millis() as u64);
+        });
+        if run.outcome == Outcome::Valid {
+            self.successes += 1;
+            return Ok(());
+        }
+        self.failures += 1;
+        let failure = format!("{} at {}: {}", run.outcome, run.case, run.message);
+        match (self.successes, self.failures) {
+            (0, FAILURES_TO_GIVE_UP) => {
+                refuse!("the block has failed on every try. The last was {failure}")
+            }
+            (_, 1) => (self.notifier)(&format!(
+                "warning: the block failed, and the fill goes on. It was {failure}"
+            )),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn standings(&self) -> Standings {
+        Standings::of(self.needs.values().map(|need| {
+            let best = self.pool.best(need.bounds.case);
+            (
+                &need.bounds,
+                need.ones(),
+                best.is_some_and(|best| best.imported),
+            )
+        }))
+    }
 }

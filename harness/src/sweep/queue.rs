@@ -8,8 +8,8 @@ use fastrand::Rng;
 use tokio::time::Instant;
 
 use super::manifest::cell_folder;
+use super::need::Need;
 use super::plan::{Goal, Plan};
-use crate::problem::bounds::Bounds;
 use crate::problem::bounds::standings::Standings;
 use crate::problem::holdings::rules;
 use crate::run::evolution::Visit;
@@ -40,20 +40,14 @@ pub struct CellQueue {
 }
 
 struct Cell {
-    /// False for the margin.
-    asked: bool,
-    bounds: Bounds,
-    ones: usize,
+    need: Need,
     imported: bool,
     iterations: u64,
     spending: Spending,
-    /// Time spent on it, divided by its priority at the time.
-    weighted_ms: f64,
     busy_ms: u64,
     /// The sum of its neighbours' records when it last looked at them.
     neighbours_seen: usize,
     borrowed: BTreeSet<(Case, u64)>,
-    in_progress: bool,
     /// Set when its own schedule or limit has ended it.
     ended: Option<Stop>,
 }
@@ -115,16 +109,13 @@ impl CellQueue {
     ) -> Result<CellQueue> {
         let mut cells = BTreeMap::new();
         for (case, asked) in cases {
-            let mut cell = Cell::new(case, asked);
-            let run = cell_folder(folder, case);
+            let (mut cell, run) = (Cell::new(case, asked), cell_folder(folder, case));
             if folders::is_run(&run) {
                 cell.update(&RunReader::open(&run)?.history);
                 // A kill may have come between its last find and the files that show it.
                 let shown = std::fs::read_to_string(run.join(BEST_MATRIX));
-                cell.ones = cell
-                    .ones
-                    .min(shown.map_or(0, |text| text.matches('1').count()));
-                cell.weighted_ms = 0.0;
+                let shown = shown.map_or(0, |text| text.matches('1').count());
+                cell.need = Need::new(case, asked, cell.need.ones().min(shown));
             }
             cells.insert(case, cell);
         }
@@ -140,9 +131,11 @@ impl CellQueue {
     }
 
     pub fn progress(&self) -> SweepState {
-        let asked = self.cells.values().filter(|cell| cell.asked);
+        let asked = self.cells.values().filter(|cell| cell.need.asked);
         SweepState {
-            standings: Standings::of(asked.map(|cell| (&cell.bounds, cell.ones, cell.imported))),
+            standings: Standings::of(
+                asked.map(|cell| (&cell.need.bounds, cell.need.ones(), cell.imported)),
+            ),
             iterations: self.cells.values().map(|cell| cell.iterations).sum(),
             spending: self
                 .cells
@@ -155,7 +148,7 @@ impl CellQueue {
 
     /// Why the sweep is over, once no cell that was asked for needs work.
     pub(super) fn finished(&self) -> Option<Stop> {
-        let mut asked = self.cells.values().filter(|cell| cell.asked);
+        let mut asked = self.cells.values().filter(|cell| cell.need.asked);
         asked.try_fold(Stop::UpperBound, |so_far, cell| {
             match cell.finished(self.goal)? {
                 Stop::UpperBound => Some(so_far),
@@ -179,7 +172,7 @@ impl CellQueue {
         };
         let width = width.div_ceil(open().count().max(1));
         let mut queue: Vec<(Case, &Cell)> = open()
-            .filter(|(_, cell)| !cell.in_progress)
+            .filter(|(_, cell)| !cell.need.in_progress)
             .map(|(&case, cell)| (case, cell))
             .collect();
         self.rng.shuffle(&mut queue);
@@ -189,10 +182,11 @@ impl CellQueue {
             cell.iterations > 0 && cell.gains_from_neighbour(*case, records)
         };
         let urgent = queue.iter().take(CONSIDERED).find(gains);
-        let least_worked = queue.iter().min_by(|(_, a), (_, b)| {
-            (a.weighted_ms.total_cmp(&b.weighted_ms)).then(b.asked.cmp(&a.asked))
-        });
-        let (case, is_urgent) = (urgent.or(least_worked)?.0, urgent.is_some());
+        let neediest = Need::greatest(queue.iter().map(|(_, cell)| &cell.need), &mut self.rng);
+        let (case, is_urgent) = (
+            urgent.map(|(case, _)| *case).or(neediest)?,
+            urgent.is_some(),
+        );
 
         let cell = self.cells.get_mut(&case)?;
         let neighbours = neighbours_total(case, records);
@@ -214,7 +208,7 @@ impl CellQueue {
                 .iter()
                 .map(|borrowed_block| (borrowed_block.from, borrowed_block.attempt.id())),
         );
-        cell.in_progress = true;
+        cell.need.in_progress = true;
         // A visit begins by replaying the cell's log, so visits lengthen as the log does.
         let iterations = width as u64 + u64::from(improved && !is_urgent) + cell.iterations / 100;
         let visit = Visit {
@@ -231,7 +225,7 @@ impl CellQueue {
             return;
         };
         cell.update(&visited.history);
-        cell.in_progress = false;
+        cell.need.in_progress = false;
         cell.ended = Some(visited.end.stop).filter(|&stop| {
             stop == Stop::Schedule
                 || self
@@ -243,7 +237,7 @@ impl CellQueue {
             let entry = &borrowed_block.attempt.entry;
             let original =
                 !entry.verdict.inherits && !entry.imported && entry.change != Change::Borrowed;
-            original && cell.ones >= cell.bounds.lower.value
+            original && cell.need.meets(Goal::Published)
         };
         if let Some(winner) = visited.winner.filter(worth_sharing) {
             self.winners.truncate(WINNERS - 1);
@@ -255,17 +249,13 @@ impl CellQueue {
 impl Cell {
     fn new(case: Case, asked: bool) -> Cell {
         Cell {
-            asked,
-            bounds: Bounds::of(case),
-            ones: 0,
+            need: Need::new(case, asked, 0),
             imported: false,
             iterations: 0,
             spending: Spending::default(),
-            weighted_ms: 0.0,
             busy_ms: 0,
             neighbours_seen: 0,
             borrowed: BTreeSet::new(),
-            in_progress: false,
             ended: None,
         }
     }
@@ -275,26 +265,17 @@ impl Cell {
         let spending = history.spending();
         let effort = history.busy_ms.saturating_sub(self.busy_ms)
             + 1_000 * spending.calls.saturating_sub(self.spending.calls);
-        self.ones = history.best_ones().unwrap_or(0);
+        self.need.raise(history.best_ones().unwrap_or(0));
         self.imported = history.best.as_ref().is_some_and(|best| best.imported);
-        self.weighted_ms += effort.max(1) as f64 / self.priority();
+        self.need.spend(effort);
         (self.iterations, self.busy_ms, self.spending) =
             (history.iterations, history.busy_ms, spending);
     }
 
-    /// Its share of the effort. A published value that we lack is known to be there to find.
-    fn priority(&self) -> f64 {
-        match (self.asked, self.ones < self.bounds.lower.value) {
-            (true, true) => 8.0,
-            (true, false) | (false, true) => 1.0,
-            (false, false) => 0.4,
-        }
-    }
-
     fn finished(&self, goal: Goal) -> Option<Stop> {
         match goal {
-            _ if self.ones >= self.bounds.best_upper() => Some(Stop::UpperBound),
-            Goal::Published if self.ones >= self.bounds.lower.value => Some(Stop::Target),
+            _ if self.need.meets(Goal::Upper) => Some(Stop::UpperBound),
+            Goal::Published if self.need.meets(goal) => Some(Stop::Target),
             _ => self.ended,
         }
     }
@@ -304,7 +285,7 @@ impl Cell {
         let implied = |near: Case| Some(rules::carried(records.claimed(near)?, near, case));
         records::nearby(case, 1)
             .filter_map(implied)
-            .any(|ones| ones > self.ones)
+            .any(|ones| ones > self.need.ones())
             && neighbours_total(case, records) > self.neighbours_seen
     }
 }

@@ -11,6 +11,5 @@ use evolve_blocks::prelude::*;
 // EVOLVE-BLOCK-END
 
 pub(crate) fn enter_block() -> (evolve_blocks::prelude::Matrix, evolve_blocks::prelude::Matrix) {
-    evolve_blocks::frame::begin(crate::frame::M, crate::frame::N, crate::frame::S, crate::frame::T);
-    construct_graphs()
+    crate::frame::as_recorded(construct_graphs())
 }

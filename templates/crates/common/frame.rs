@@ -1,8 +1,8 @@
-//! What a block sees beside the DSL: its case and its frozen inputs.
+//! What a block sees beside the DSL: its case and its inputs.
 
 #![allow(dead_code)]
 
-use evolve_blocks::frame::input;
+use evolve_blocks::frame::{self as dsl, Slot};
 use evolve_blocks::prelude::Matrix;
 
 use crate::inputs;
@@ -10,29 +10,46 @@ pub use crate::inputs::{M, N, S, T};
 
 /// The run's best matrix so far.
 pub fn best_known() -> Matrix {
-    input(N, inputs::BEST_KNOWN, 0)
+    dsl::only_input(Slot::BestKnown)
 }
 
 /// The best matrices of nearby sizes; may be empty.
 pub fn neighbours() -> Vec<Matrix> {
-    let unpack = |&(n, rows): &(usize, &[u64])| input(n, rows, 0);
-    inputs::NEIGHBOURS.iter().map(unpack).collect()
+    dsl::inputs(Slot::Neighbours)
 }
 
 /// What earlier blocks kept, of any size, the most promising first; may be empty.
 pub fn kept() -> Vec<Matrix> {
-    let unpack = |&(n, rows, ones): &(usize, &[u64], usize)| input(n, rows, ones);
-    inputs::KEPT.iter().map(unpack).collect()
+    dsl::inputs(Slot::Kept)
 }
 
 /// The parent's own best M×N matrix.
 pub fn parent_find() -> Matrix {
-    let (n, rows, ones) = inputs::PARENT[0];
-    input(n, rows, ones)
+    dsl::only_input(Slot::ParentFind)
 }
 
 /// The matrix, of any size, from which the parent's was cut, grown or polished.
 pub fn parent_source() -> Matrix {
-    let (n, rows, ones) = inputs::PARENT[1];
-    input(n, rows, ones)
+    dsl::only_input(Slot::ParentSource)
+}
+
+/// Gives the block the case, the seed and the matrices of `inputs.rs`.
+pub(crate) fn accept_frozen_inputs() {
+    dsl::begin(M, N, S, T);
+    dsl::set_seed(inputs::SEED);
+    dsl::give(Slot::BestKnown, N, inputs::BEST_KNOWN, 0);
+    for &(n, rows) in inputs::NEIGHBOURS {
+        dsl::give(Slot::Neighbours, n, rows, 0);
+    }
+    let kept = inputs::KEPT.iter().map(|&kept| (Slot::Kept, kept));
+    let parent = [Slot::ParentFind, Slot::ParentSource].into_iter().zip(inputs::PARENT);
+    for (slot, (n, rows, ones)) in kept.chain(parent) {
+        dsl::give(slot, n, rows, ones);
+    }
+}
+
+/// The block's result. If the run recorded a better matrix that it only met, that one.
+pub(crate) fn as_recorded((construction, prospect): (Matrix, Matrix)) -> (Matrix, Matrix) {
+    let find = dsl::own_find().filter(|_| inputs::RETURNS_FIND);
+    (find.unwrap_or(construction), prospect)
 }

@@ -107,8 +107,13 @@ impl Series<'_> {
                 false => Run::create(&folder, settings, self.starts, &workers).await?,
             };
             last = evolve(&mut run, &workers).await?;
-            let best = run.best()?;
-            runs.push(json!(EndedRun::of(&run, best.as_ref(), &last)));
+            let (best, held_out) = (run.best()?, run.history.held_out(&run.store)?);
+            runs.push(json!(EndedRun::of(
+                &run,
+                best.as_ref(),
+                held_out.as_ref(),
+                &last
+            )));
             rows.push(row(&RunReader::open(&folder)?, last.stop)?);
             spent.insert(folder, run.history.spending());
             if matches!(last.stop, Stop::Interrupted | Stop::ModelUnavailable) {

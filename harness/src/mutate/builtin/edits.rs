@@ -14,7 +14,19 @@ use syn::{Expr, Lit, Stmt};
 use crate::support::random::log_uniform;
 
 /// The calls that repeat others, and all that take steps, a heat or a range.
-const LOOPS: &[&str] = &["best_near", "best_of", "portfolio"];
+const LOOPS: &[&str] = &[
+    "best_near",
+    "best_of",
+    "by_detour",
+    "from_designs",
+    "from_starts",
+    "portfolio",
+    "race",
+    "under_cycles",
+    "under_groups",
+    "under_same_group",
+    "under_subgroups",
+];
 const SEARCHES: &[&str] = &[
     "anneal",
     "anneal_under",
@@ -24,6 +36,7 @@ const SEARCHES: &[&str] = &[
     "random_group",
     "rip_up_and_repair",
     "rip_up_under",
+    "steps_in",
     "subgroup",
     "tabu",
     "tabu_under",
@@ -39,7 +52,8 @@ struct Argument {
 #[derive(Clone, Copy)]
 enum Value {
     Whole(u64),
-    Heat(f64),
+    /// A heat, or a share of the time.
+    Fraction(f64),
     Range(u64, u64),
 }
 
@@ -86,14 +100,16 @@ pub fn reseed(block: &str, steps: u64, rng: &mut Rng) -> String {
 /// Changes one number of steps, heat or range, if the block has any.
 pub fn change_number(block: &str, rng: &mut Rng) -> Option<String> {
     let mut candidates = arguments(block);
-    candidates.retain(|argument| {
-        SEARCHES.contains(&&*argument.callee) && !matches!(argument.value, Value::Whole(..1_000))
+    candidates.retain(|argument| match argument.value {
+        Value::Whole(..1_000) => false,
+        Value::Range(..) if LOOPS.contains(&&*argument.callee) => true,
+        _ => SEARCHES.contains(&&*argument.callee),
     });
     let Argument { place, value, .. } = rng.choice(candidates)?;
     let mut scaled = |value: f64, most: f64| value * log_uniform(1.0 / most, most, rng);
     let new = match value {
         Value::Whole(steps) => grouped(scaled(steps as f64, 4.0)),
-        Value::Heat(heat) => format!("{:.2}", scaled(heat, 1.4).clamp(0.05, 2.0)),
+        Value::Fraction(heat) => format!("{:.2}", scaled(heat, 1.5).clamp(0.02, 2.0)),
         Value::Range(low, high) => {
             let [low, high] =
                 [low, high].map(|end| scaled(end.min(2_000) as f64, 1.7).round().max(1.0));
@@ -193,7 +209,7 @@ fn value(expr: &Expr) -> Option<Value> {
         Expr::Lit(syn::ExprLit {
             lit: Lit::Float(value),
             ..
-        }) => value.base10_parse().ok().map(Value::Heat),
+        }) => value.base10_parse().ok().map(Value::Fraction),
         Expr::Range(range) => match (value(range.start.as_ref()?)?, value(range.end.as_ref()?)?) {
             (Value::Whole(low), Value::Whole(high)) => Some(Value::Range(low, high)),
             _ => None,

@@ -12,7 +12,7 @@ use crate::store::settings::{Settings, Vocabulary};
 use crate::support::text::shortened;
 
 /// Roughly what one core does; `docs/performance.md` has the measurements.
-const STEPS_PER_SECOND: f64 = 2e8;
+const STEPS_PER_SECOND: f64 = 1.5e8;
 /// A model is asked for new lessons after this many attempts.
 const LESSONS_INTERVAL: u64 = 3;
 const MAX_HELPERS: usize = 8;
@@ -68,6 +68,8 @@ struct Shown<'a> {
     /// Whole, and without the helpers that were spliced in.
     block: &'a str,
     own_code: &'a str,
+    /// Whether their ends are left out, to fit a limit on tokens.
+    is_cut: bool,
     idea: &'a str,
     result: String,
     own_result: String,
@@ -197,7 +199,9 @@ impl<'a> Mutation<'a> {
             return true;
         }
         let block = self.parent.block;
-        self.parent.block = &block[..block.floor_char_boundary(block.len() * 3 / 4)];
+        let part = &block[..block.floor_char_boundary(block.len() * 3 / 4)];
+        self.parent.block = part.rsplit_once('\n').map_or(part, |(lines, _)| lines);
+        self.parent.is_cut = true;
         self.parent.own_code = without_spliced_helpers(self.parent.block);
         // With part of a parent, only a rewrite makes sense.
         self.change = Change::Rewrite;
@@ -247,6 +251,7 @@ impl Shown<'_> {
             id: attempt.id(),
             block: attempt.block().trim_end(),
             own_code: without_spliced_helpers(attempt.block()).trim_end(),
+            is_cut: false,
             idea: &entry.idea,
             result: entry.result(),
             own_result: entry.own_result(),

@@ -12,6 +12,23 @@ const LOW_LEVEL: &[&str] = &[
     "combinatorics.rs",
     "field.rs",
     "context.rs",
+    "clock.rs",
+];
+
+/// What the full reference leaves out, to stay short. Other functions do each one's job, or call it.
+const LEFT_OUT: &[&str] = &[
+    "anneal_under",
+    "best_near",
+    "classical",
+    "conflicts",
+    "from_rows",
+    "hadamard_graph",
+    "paley_cover",
+    "prospect",
+    "random_cyclic",
+    "replace_row",
+    "rip_up_and_repair",
+    "rip_up_under",
 ];
 
 fn source(name: &str) -> &'static str {
@@ -49,9 +66,10 @@ pub fn reference(vocabulary: Vocabulary) -> String {
                 .is_ok_and(|list| list.tokens.to_string() == "hidden")
         });
         !is_hidden
-            && (vocabulary == Vocabulary::Full
-                || LOW_LEVEL.contains(&path)
-                || signature.ident == "is_valid")
+            && match vocabulary {
+                Vocabulary::Full => !LEFT_OUT.iter().any(|name| signature.ident == name),
+                Vocabulary::LowLevel => LOW_LEVEL.contains(&path) || signature.ident == "is_valid",
+            }
     };
 
     let (mut types, mut functions) = (Vec::<(syn::Ident, String)>::new(), String::new());
@@ -131,6 +149,8 @@ fn entry(signature: &syn::Signature, attributes: &[syn::Attribute]) -> String {
         (": usize", ""),
         ("[Tactic]", "[&dyn Fn(Matrix, &mut Rng) -> Matrix]"),
         ("steps: u64", "steps"),
+        ("symmetry: &Symmetry", "&symmetry"),
+        ("Range<usize>", "Range"),
         ("rng: &mut Rng", "&mut rng"),
     ] {
         line = line.replace(long, short);

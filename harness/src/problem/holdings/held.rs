@@ -82,7 +82,7 @@ impl Held {
     }
 
     /// What the rules give one line away, with no side above `longest`.
-    pub(super) fn neighbours(&self, longest: usize) -> impl Iterator<Item = Held> + use<> {
+    pub fn neighbours(&self, longest: usize) -> impl Iterator<Item = Held> + use<> {
         let by_rows = |held: &Held| {
             let rows = [held.case.m - 1, held.case.m + 1].into_iter();
             let rows = rows.filter(|m| (1..=longest).contains(m));

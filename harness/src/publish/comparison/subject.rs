@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::store::reader::RunReader;
 use crate::store::settings::Settings;
-use crate::support::error::Result;
+use crate::support::error::{Result, refuse};
 
 /// Runs can be compared only if their subjects are equal.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -16,9 +16,15 @@ pub struct Subject {
 
 impl Subject {
     pub fn of(settings: &Settings) -> Subject {
-        Subject {
-            name: settings.case.to_string(),
-            measure: "ones",
+        match &settings.family {
+            None => Subject {
+                name: settings.case.to_string(),
+                measure: "ones",
+            },
+            Some(family) => Subject {
+                name: format!("{family} at {:?} each", family.each),
+                measure: "points per 100 held-out cases",
+            },
         }
     }
 }
@@ -27,9 +33,31 @@ impl Subject {
 pub fn results_of(run: &RunReader) -> Result<Vec<f64>> {
     // Reading the best attempt checks its matrix again.
     run.best()?;
+    if run.settings.family.is_some() {
+        return held_out_results(run);
+    }
     let best_so_far = run.entries.iter().scan(0, |best, entry| {
         *best = entry.valid_ones().unwrap_or(0).max(*best);
         Some(*best as f64)
     });
     Ok(best_so_far.collect())
+}
+
+/// Only the last is measured. Each earlier best gets its share of that, by the margins of the contests.
+fn held_out_results(run: &RunReader) -> Result<Vec<f64>> {
+    let Some(held_out) = run.history.held_out(&run.store)? else {
+        refuse!(
+            "a family's run has not been tried on its held-out cases; `evolve resume` does that"
+        );
+    };
+    let margins = run.entries.iter().map(|entry| {
+        let contest = entry.verdict.contest.filter(|_| entry.improves_on(None));
+        contest.map_or(0.0, |contest| contest.score.mean())
+    });
+    let scale = 100.0 * held_out.score.mean() / margins.clone().sum::<f64>().max(f64::EPSILON);
+    let so_far = margins.scan(0.0, |sum, margin| {
+        *sum += margin;
+        Some((*sum * scale).round())
+    });
+    Ok(so_far.collect())
 }

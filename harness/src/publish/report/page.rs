@@ -112,7 +112,13 @@ struct SweepCell {
 pub fn write(folder: &Path) -> Result<PathBuf> {
     let page = match folders::is_sweep(folder) {
         true => sweep_page(folder)?,
-        false => run_page(&RunReader::open(folder)?)?,
+        false => {
+            let run = RunReader::open(folder)?;
+            match &run.settings.family {
+                Some(family) => super::family::page(&run, family)?,
+                None => run_page(&run)?,
+            }
+        }
     };
     let path = folder.join("report.html");
     files::replace(&path, page)?;

@@ -251,7 +251,7 @@ impl Layer {
             .map(|file| file.file_name().display().to_string())
             .filter(is_unknown);
         let mut ignored = Vec::from_iter(templates.map(|name| {
-            format!("the template {name} is ignored: it is not system.md, mutate.md or repair.md")
+            format!("the template {name} is ignored: it is not system.md, mutate.md, repair.md, family-system.md or family-mutate.md")
         }));
         for entry in &self.model {
             let is_in_a_phase = settings
@@ -326,7 +326,10 @@ fn endpoint(
 }
 
 fn read_templates(folder: &Path) -> Result<BTreeMap<String, String>> {
-    let names = evolve_templates::PROMPTS.iter().map(|(name, _)| *name);
+    let all = evolve_templates::PROMPTS
+        .iter()
+        .chain(&evolve_templates::FAMILY_PROMPTS[..2]);
+    let names = all.map(|(name, _)| *name);
     let mut templates = BTreeMap::new();
     for name in names.clone().filter(|name| folder.join(name).exists()) {
         templates.insert(name.to_owned(), files::read_text(&folder.join(name))?);

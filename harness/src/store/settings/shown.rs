@@ -49,6 +49,8 @@ pub struct Method {
     prompts: BTreeMap<String, String>,
     /// In seconds.
     timeout: f64,
+    /// For a family.
+    sample: Option<usize>,
     records: Option<PathBuf>,
     phases: Vec<Phase>,
     ending: Ending,
@@ -112,6 +114,7 @@ impl ShownSettings {
                 prompt_tokens: prompting.max_tokens,
                 prompts: prompting.templates.iter().map(digest).collect(),
                 timeout: settings.timeout.as_secs_f64(),
+                sample: settings.family.as_ref().map(|family| family.sample),
                 records: settings.records.clone(),
                 phases: settings.schedule.phases.clone(),
                 ending: settings.schedule.ending,

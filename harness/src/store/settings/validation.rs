@@ -32,6 +32,16 @@ pub fn validate(settings: &Settings) -> Result<()> {
     {
         refuse!("the records folder must be a folder, with a UTF-8 path");
     }
+    if settings.family.is_some() {
+        let for_one_case = [
+            (settings.target.is_some(), "a target"),
+            (settings.records.is_some(), "a records folder"),
+            (settings.preset.is_some(), "a preset"),
+        ];
+        if let Some((_, setting)) = for_one_case.iter().find(|(is_set, _)| *is_set) {
+            refuse!("{setting} is for a run of one case, and cannot go with --family");
+        }
+    }
     let Mutations {
         rewrite,
         edit,

@@ -13,10 +13,15 @@ use super::prices::Price;
 use super::provider::{Endpoint, Provider};
 use super::schedule::Schedule;
 use crate::store::attempt::{BUILTIN, COMMAND};
+use crate::store::family::Family;
+use crate::support::error::{Result, refuse};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
+    /// In a run of a family, one of its cases, which stands for nothing.
     pub case: Case,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub family: Option<Family>,
     pub seed: u64,
     pub preset: Option<Preset>,
     /// Limits are totals for the run, across resumptions.
@@ -157,6 +162,7 @@ impl Settings {
     pub fn new(case: Case) -> Settings {
         Settings {
             case,
+            family: None,
             seed: fastrand::u64(..1_000_000_000),
             preset: None,
             iterations: None,
@@ -177,7 +183,7 @@ impl Settings {
                     crossover: 0.2,
                 },
                 repairs: 1,
-                max_tokens: 8_000,
+                max_tokens: 16_000,
                 templates: BTreeMap::new(),
                 hint: None,
             },
@@ -192,6 +198,20 @@ impl Settings {
             aids: Aids::default(),
             home: None,
         }
+    }
+
+    /// The same for a family. Its blocks are long, and it judges one at a time.
+    pub fn of_family(family: Family) -> Result<Settings> {
+        let [case, _, ..] = family.cases().sample(2, &mut fastrand::Rng::with_seed(0))[..] else {
+            refuse!(
+                "a family needs two cases or more, since some are held out; for one, use --case"
+            );
+        };
+        let mut settings = Settings::new(case);
+        settings.family = Some(family);
+        settings.prompting.max_tokens = 32_000;
+        settings.network.requests = Some(1);
+        Ok(settings)
     }
 
     /// The paper's loop passes on nothing but blocks and the best matrix.

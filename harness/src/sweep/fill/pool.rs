@@ -1,139 +1,182 @@
-//! What a fill's threads share: the best matrices, and equally good ones to search on from.
+//! A fill's matrices: the best of each size, and equally good ones to search on from.
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
-use std::sync::{Mutex, MutexGuard};
+use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 
-use evolve_blocks::prelude::Matrix as DslMatrix;
-use evolve_runner::{Case, Matrix};
+use evolve_runner::{Case, Inputs, Matrix};
 use fastrand::Rng;
 
 use crate::evaluate::findings::in_dsl;
-use crate::problem::bounds::Bounds;
-use crate::problem::bounds::standings::Standings;
+use crate::problem::check;
 use crate::problem::finder::Finder;
 use crate::problem::holdings::{Held, Holdings};
-use crate::store::records::{Records, TIES};
+use crate::store::records::{Records, TIES, nearby};
+use crate::support::error::Result;
 
 /// Sizes this many lines above those asked for, or below, are kept too.
 const ABOVE: usize = 8;
 const BELOW: usize = 2;
+/// A block is given the matrices up to two lines away, and this many from farther off.
+const FAR_NEIGHBOURS: usize = 4;
 
 pub struct Pool {
-    /// The canonical cases that are kept, and whether each was asked for.
-    sizes: HashMap<Case, bool>,
+    /// The canonical cases that are kept.
+    sizes: HashSet<Case>,
+    finder: Finder,
     /// Whether a search can start from an import. Any find may descend from any start.
     pub has_import: bool,
-    state: Mutex<State>,
-}
-
-#[derive(Default)]
-struct State {
     holdings: Holdings,
     /// Unlike matrices with the most ones, oldest first, each with its invariant.
     starts: HashMap<Case, VecDeque<(u64, Matrix)>>,
-    /// Sizes whose neighbours have not tried their matrix yet.
-    gains: VecDeque<Case>,
+    /// Sizes that have gained, each with a size one line away that has not tried its matrix yet.
+    transfers: VecDeque<(Case, Case)>,
     unsaved: BTreeSet<Case>,
 }
 
 impl Pool {
-    /// Starts from the records of the sizes around those asked for.
-    pub fn around(asked: &BTreeSet<Case>, records: &Records) -> Pool {
-        let mut sizes = HashMap::new();
+    /// Starts from the records of the sizes around those asked for. New finds go to `finder`'s credit.
+    pub fn around(asked: &BTreeSet<Case>, records: &Records, finder: Finder) -> Pool {
+        let mut pool = Pool {
+            sizes: HashSet::new(),
+            finder,
+            has_import: false,
+            holdings: Holdings::default(),
+            starts: HashMap::new(),
+            transfers: VecDeque::new(),
+            unsaved: BTreeSet::new(),
+        };
         let around = |side: usize, least| side.saturating_sub(BELOW).max(least)..=side + ABOVE;
         for &Case { m, n, s, t, .. } in asked {
             let near = around(m, s).flat_map(|m| around(n, t).map(move |n| Case::new(m, n, s, t)));
-            let near = near.flatten().map(Case::canonical);
-            sizes.extend(near.map(|case| (case, asked.contains(&case))));
+            pool.sizes.extend(near.flatten().map(Case::canonical));
         }
-        let (mut state, mut has_import) = (State::default(), false);
         for (s, t) in BTreeSet::from_iter(asked.iter().map(|case| (case.s, case.t))) {
             for held in records.all(s, t) {
-                if sizes.contains_key(&held.case) && held.ones() >= state.ones(held.case) {
-                    has_import |= held.imported;
-                    state.add(held);
+                if pool.is_wanted(&held) {
+                    pool.has_import |= held.imported;
+                    pool.add(held);
                 }
             }
         }
-        Pool {
-            sizes,
-            has_import,
-            state: Mutex::new(state),
+        pool
+    }
+
+    pub fn best(&self, case: Case) -> Option<&Held> {
+        self.holdings.best(case)
+    }
+
+    /// 0 while there is no matrix.
+    pub fn ones(&self, case: Case) -> usize {
+        self.best(case).map_or(0, Held::ones)
+    }
+
+    /// What a block may start from.
+    pub fn inputs(&self, case: Case, rng: &mut Rng) -> Inputs {
+        let mut sizes = Vec::from_iter(nearby(case, 2).filter(|&near| near != case));
+        let mut larger = |side: usize| side + rng.usize(..=ABOVE / 2);
+        let far =
+            (0..FAR_NEIGHBOURS).map(|_| Case::new(larger(case.m), larger(case.n), case.s, case.t));
+        sizes.extend(far.flatten());
+        Inputs {
+            best_known: self.draw(case, rng),
+            neighbours: sizes
+                .into_iter()
+                .filter_map(|size| self.draw(size, rng))
+                .collect(),
+            ..Inputs::default()
         }
     }
 
-    pub fn is_asked(&self, case: Case) -> bool {
-        self.sizes.get(&case.canonical()) == Some(&true)
+    /// A canonical case that `is_open`, and a new matrix of a nearby size that may improve it.
+    pub fn next_transfer(
+        &mut self,
+        is_open: impl Fn(Case) -> bool,
+        rng: &mut Rng,
+    ) -> Option<(Case, Matrix)> {
+        while let Some((from, to)) = self.transfers.pop_front() {
+            let Some(source) = self.draw(from, rng).filter(|_| is_open(to.canonical())) else {
+                continue;
+            };
+            // The estimate leaves out what a polish adds, and is cautious about a new line.
+            let hope = if to.m + to.n < from.m + from.n {
+                1
+            } else {
+                1 + source.ones() / (3 * from.m.max(from.n))
+            };
+            if in_dsl(&source).estimate_at(to.m, to.n) + hope > self.ones(to) {
+                return Some((
+                    to.canonical(),
+                    if to == to.canonical() {
+                        source
+                    } else {
+                        source.transposed()
+                    },
+                ));
+            }
+        }
+        None
     }
 
-    /// 0 while there is no matrix, and `None` for a size that is not kept.
-    pub fn ones(&self, case: Case) -> Option<usize> {
-        (self.sizes.contains_key(&case.canonical())).then(|| self.state().ones(case))
+    /// Takes in a block's matrix of any size, for the s and t of `like`, if it is valid. Returns the
+    /// canonical cases that gain by it, with the elementary rules.
+    pub fn offer(&mut self, matrix: &Matrix, like: Case) -> Vec<Case> {
+        let find = Held::new(matrix.clone(), (like.s, like.t), self.finder)
+            .built_on_import(self.has_import);
+        if !self.is_wanted(&find) || !check::proves(matrix, find.case, find.ones()) {
+            return Vec::new();
+        }
+        let (mut offers, mut gains) = (VecDeque::from([find]), Vec::new());
+        while let Some(offer) = offers.pop_front().map(Held::canonical) {
+            let case = offer.case;
+            let is_gain = self.is_wanted(&offer) && self.add(offer.clone());
+            if is_gain {
+                offers.extend(
+                    offer
+                        .neighbours(Case::MAX_SIDE)
+                        .filter(|near| near.ones() > self.ones(near.case)),
+                );
+                self.transfers.retain(|&(from, _)| from != case);
+                self.transfers.extend(
+                    nearby(case, 1)
+                        .filter(|&to| to != case)
+                        .map(|to| (case, to)),
+                );
+                self.unsaved.insert(case);
+                gains.push(case);
+            }
+        }
+        gains
     }
 
-    pub fn standings(&self, cases: &[Bounds]) -> Standings {
-        let state = self.state();
-        Standings::of(cases.iter().map(|bounds| {
-            let best = state.holdings.best(bounds.case);
-            let imported = best.is_some_and(|best| best.imported);
-            (bounds, best.map_or(0, Held::ones), imported)
-        }))
+    /// Stores the new finds. One that cannot be stored does not stop the others.
+    pub fn save(&mut self, records: &Records) -> Result<()> {
+        let unsaved = std::mem::take(&mut self.unsaved).into_iter();
+        let finds = unsaved.filter_map(|case| self.best(case).cloned());
+        let results = Vec::from_iter(finds.map(|held| records.offer(held, "").map(drop)));
+        results.into_iter().collect()
+    }
+
+    /// Whether its size is kept, and it is at least as good as the best.
+    fn is_wanted(&self, held: &Held) -> bool {
+        self.sizes.contains(&held.case.canonical()) && held.ones() >= self.ones(held.case)
     }
 
     /// One of the best matrices.
-    pub fn draw(&self, case: Case, rng: &mut Rng) -> Option<DslMatrix> {
-        let g = in_dsl(&rng.choice(self.state().starts.get(&case.canonical())?)?.1);
+    fn draw(&self, case: Case, rng: &mut Rng) -> Option<Matrix> {
+        let (_, matrix) = rng.choice(self.starts.get(&case.canonical())?)?;
         Some(if case == case.canonical() {
-            g
+            matrix.clone()
         } else {
-            g.transposed()
+            matrix.transposed()
         })
     }
 
-    /// Takes in a valid matrix of any size, for the s and t of `like`.
-    pub fn offer(&self, like: Case, g: &DslMatrix, finder: impl Into<Finder>) {
-        let Some(matrix) = Matrix::from_masks(g.n(), (0..g.m()).map(|i| g.row(i)).collect()) else {
-            return;
-        };
-        let held = Held::new(matrix, (like.s, like.t), finder.into());
-        let held = held.built_on_import(self.has_import).canonical();
-        let (case, mut state) = (held.case, self.state());
-        if self.sizes.contains_key(&case) && held.ones() >= state.ones(case) && state.add(held) {
-            state.unsaved.insert(case);
-            if !state.gains.contains(&case) {
-                state.gains.push_back(case);
-            }
-        }
-    }
-
-    pub fn next_gain(&self) -> Option<Case> {
-        self.state().gains.pop_front()
-    }
-
-    pub fn take_unsaved(&self) -> Vec<Held> {
-        let mut state = self.state();
-        let unsaved = std::mem::take(&mut state.unsaved).into_iter();
-        (unsaved.filter_map(|case| state.holdings.best(case).cloned())).collect()
-    }
-
-    fn state(&self) -> MutexGuard<'_, State> {
-        // The finds are still saved after a worker's panic.
-        (self.state.lock()).unwrap_or_else(|poisoned| poisoned.into_inner())
-    }
-}
-
-impl State {
-    fn ones(&self, case: Case) -> usize {
-        self.holdings.best(case).map_or(0, Held::ones)
-    }
-
-    /// Takes in a canonical matrix that is at least as good as the best. Says whether it is a gain.
+    /// Takes in a canonical matrix that is wanted. Says whether it is a gain.
     fn add(&mut self, held: Held) -> bool {
-        let has_more = held.ones() > self.ones(held.case);
-        let (starts, invariant) = (
-            self.starts.entry(held.case).or_default(),
+        let (has_more, invariant) = (
+            held.ones() > self.ones(held.case),
             in_dsl(&held.matrix).invariant(),
         );
+        let starts = self.starts.entry(held.case).or_default();
         if has_more {
             starts.clear();
         }

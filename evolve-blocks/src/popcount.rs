@@ -7,7 +7,7 @@ use crate::combinatorics::bits;
 /// Row masks split into 32-bit halves, so that 16 rows of a narrow matrix fill one vector.
 #[derive(Clone)]
 #[repr(C, align(64))]
-pub(super) struct Lanes {
+pub(crate) struct Lanes {
     low: [u32; 64],
     high: [u32; 64],
     height: usize,
@@ -74,7 +74,7 @@ impl Lanes {
 }
 
 #[cfg(target_arch = "x86_64")]
-mod x86 {
+pub(crate) mod x86 {
     use std::arch::x86_64::*;
 
     use super::Lanes;
@@ -101,27 +101,38 @@ mod x86 {
         })
     }
 
-    /// AVX2 has no popcount, so it looks up each nibble and adds the bytes of each word.
+    /// The ones in each byte. AVX2 has no popcount, so this looks up each nibble.
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub fn avx2(lanes: &Lanes, mask: u64, least: u32) -> u64 {
+    pub fn byte_counts(x: __m256i) -> __m256i {
         let ones_in_nibble = _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
         let table = _mm256_broadcastsi128_si256(ones_in_nibble);
         let look_up = |x| _mm256_shuffle_epi8(table, _mm256_and_si256(x, _mm256_set1_epi8(15)));
+        _mm256_add_epi8(look_up(x), look_up(_mm256_srli_epi16(x, 4)))
+    }
+
+    /// The sum of the bytes of each word.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn word_sums(bytes: __m256i) -> __m256i {
+        let pairs = _mm256_maddubs_epi16(bytes, _mm256_set1_epi8(1));
+        _mm256_madd_epi16(pairs, _mm256_set1_epi16(1))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(super) fn avx2(lanes: &Lanes, mask: u64, least: u32) -> u64 {
         let count_bytes = |halves: &[u32], mask: u64| {
             // SAFETY: the slice holds the 8 words that are loaded.
             let rows = unsafe { _mm256_loadu_si256(halves[..8].as_ptr().cast()) };
-            let x = _mm256_and_si256(rows, _mm256_set1_epi32(mask as i32));
-            _mm256_add_epi8(look_up(x), look_up(_mm256_srli_epi16(x, 4)))
+            byte_counts(_mm256_and_si256(rows, _mm256_set1_epi32(mask as i32)))
         };
         lanes.gather::<8>(|at, wide| {
             let mut bytes = count_bytes(&lanes.low[at..], mask);
             if wide {
                 bytes = _mm256_add_epi8(bytes, count_bytes(&lanes.high[at..], mask >> 32));
             }
-            let pairs = _mm256_maddubs_epi16(bytes, _mm256_set1_epi8(1));
-            let counts = _mm256_madd_epi16(pairs, _mm256_set1_epi16(1));
-            let enough = _mm256_cmpgt_epi32(counts, _mm256_set1_epi32(least as i32 - 1));
+            let enough = _mm256_cmpgt_epi32(word_sums(bytes), _mm256_set1_epi32(least as i32 - 1));
             _mm256_movemask_ps(_mm256_castsi256_ps(enough)) as u64
         })
     }

@@ -1,0 +1,150 @@
+//! A search on orbits that starts in microseconds, and can be stopped and taken up again.
+
+use std::collections::VecDeque;
+
+use super::anneal::tolerance;
+use super::packing::Packing;
+use super::step_limit::StepLimit;
+use crate::context;
+use crate::findings::Call;
+use crate::matrix::Matrix;
+use crate::rng::Rng;
+use crate::symmetry::Symmetry;
+
+/// A search among the valid matrices that have a symmetry.
+///
+/// Each clear orbit in turn tries to come in by clearing others. It may clear as many cells as it
+/// brings, and now and then more.
+#[derive(Clone)]
+pub struct Walk {
+    packing: Packing,
+    /// The clear orbits, in the order of their turns.
+    waiting: VecDeque<usize>,
+    /// The turns left in the first round, which only fills.
+    filling: usize,
+    best: Vec<u64>,
+    best_ones: usize,
+    restlessness: f32,
+}
+
+impl Walk {
+    /// From the orbits that `start` mostly fills; `Matrix::zeros(0, 0)` is a fresh start.
+    ///
+    /// Lines beyond the symmetry's size are fixed points, and a smaller matrix grows to fit it.
+    #[track_caller]
+    pub fn new(start: &Matrix, symmetry: &Symmetry, rng: &mut Rng) -> Walk {
+        let _call = Call::begin("Walk::new");
+        let mut packing = Packing::new(start, symmetry, rng);
+        let mut waiting = rng.permutation(packing.orbits.len());
+        waiting.retain(|&orbit| !packing.is_set(orbit));
+        context::spend(std::mem::take(&mut packing.steps));
+        Walk {
+            filling: waiting.len(),
+            waiting: waiting.into(),
+            best: packing.set.clone(),
+            best_ones: packing.ones,
+            restlessness: 1.0,
+            packing,
+        }
+    }
+
+    /// Goes on for this many rounds, of a turn for each clear orbit; the very first only fills.
+    #[track_caller]
+    pub fn rounds(&mut self, rounds: usize, rng: &mut Rng) {
+        let _call = Call::begin("rounds");
+        (0..rounds).for_each(|_| self.go_on(self.waiting.len(), u64::MAX, rng));
+    }
+
+    /// Goes on for this many more steps.
+    #[track_caller]
+    pub fn run(&mut self, steps: u64, rng: &mut Rng) {
+        let _call = Call::begin("run");
+        self.go_on(usize::MAX, steps, rng);
+    }
+
+    /// Scales how often it steps down; 1 at first, and 0 never does.
+    pub fn set_restlessness(&mut self, factor: f64) {
+        self.restlessness = factor.max(0.0) as f32;
+    }
+
+    /// The most ones so far.
+    pub fn ones(&self) -> usize {
+        self.best_ones
+    }
+
+    /// The matrix with that many: valid, symmetric, and not filled cell by cell.
+    pub fn best(&self) -> Matrix {
+        let g = self.packing.valid_matrix(&self.best);
+        self.packing.orbits.marked(g).observed()
+    }
+
+    /// About how many ones that gives when resized to the case.
+    pub fn worth(&self) -> usize {
+        let (m, n, ..) = context::case();
+        match self.symmetry().size() == (m, n) {
+            true => self.best_ones,
+            false => self.packing.matrix(&self.best).estimate_at(m, n),
+        }
+    }
+
+    /// Its symmetry.
+    pub fn symmetry(&self) -> &Symmetry {
+        &self.packing.orbits.symmetry
+    }
+
+    /// The number of orbits of cells.
+    pub fn orbits(&self) -> usize {
+        self.packing.orbits.len()
+    }
+
+    /// The largest share of two lines that the symmetry forces equal; a large one bodes ill.
+    pub fn overlap(&self) -> f64 {
+        self.packing.orbits.overlap()
+    }
+
+    fn go_on(&mut self, turns: usize, steps: u64, rng: &mut Rng) {
+        let packing = &mut self.packing;
+        // A turn may lose a whole orbit once in this many. More orbits need a calmer walk.
+        let odds = packing.orbits.len().pow(2) as f32 / (25.0 * self.restlessness);
+        let log_odds = (odds.max(4.0).to_bits() - 1_f32.to_bits()) as f32 / (1 << 23) as f32;
+        let temperature = match self.restlessness {
+            0.0 => 0.0,
+            _ => packing.orbits.longest() as f32 / (log_odds * std::f32::consts::LN_2),
+        };
+        let mut limit = StepLimit::new(0, steps);
+        for _ in 0..turns {
+            if limit.is_spent(packing.steps) {
+                break;
+            }
+            let Some(orbit) = self.waiting.pop_front() else {
+                break;
+            };
+            let allowance = match self.filling {
+                0 => packing.orbits.size(orbit) + tolerance(temperature, rng.next_u64()) as usize,
+                _ => 0,
+            };
+            self.filling = self.filling.saturating_sub(1);
+            if !packing.insert(orbit, allowance, rng) {
+                self.waiting.push_back(orbit);
+                continue;
+            }
+            self.waiting.extend(&packing.cleared);
+            if packing.ones >= self.best_ones {
+                self.best_ones = packing.ones;
+                self.best.copy_from_slice(&packing.set);
+            }
+        }
+        context::spend(20 + std::mem::take(&mut packing.steps));
+    }
+}
+
+impl Matrix {
+    /// A whole walk, in place of another search. It ends by adding single cells.
+    #[track_caller]
+    pub(super) fn walk_under(&self, symmetry: &Symmetry, steps: u64, rng: &mut Rng) -> Matrix {
+        let before = context::steps();
+        let mut walk = Walk::new(self, symmetry, rng);
+        walk.run(steps.saturating_sub(context::steps() - before), rng);
+        walk.packing.finish(&walk.best, rng)
+    }
+}
