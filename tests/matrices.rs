@@ -65,7 +65,7 @@ fn verify_says_what_it_assumed_and_knows_what_a_run_forbids() {
 #[test]
 fn a_run_begins_with_the_record_that_was_imported_into_a_sweeps_folder() {
     let desk = Desk::new();
-    desk.json("sweep --cases 3x3 --margin 0 --out sweep");
+    desk.json("sweep --cases 3x3 --margin 0 --out sweep --seed 1 --jobs 1");
     desk.write(
         "theirs.txt",
         rows(&desk.json("eval residues --case 12x22")["matrix"]),

@@ -12,6 +12,7 @@ mod context;
 mod doctor;
 mod eval;
 mod eval_family;
+mod explain;
 mod export;
 mod family;
 mod fill;
@@ -80,6 +81,7 @@ async fn dispatch(cli: Cli) -> Result<Status> {
         Command::Report(args) => report::report(context, args),
         Command::Inspect(args) => inspect::inspect(context, args),
         Command::Export(args) => export::export(context, args).await,
+        Command::Explain(args) => explain::explain(context, args),
         Command::Verify(args) => verify::verify(context, args),
         Command::Import(args) => import::import(context, args),
         Command::Bounds(args) => bounds::bounds(context, args),

@@ -1,6 +1,7 @@
 //! The mathematics: checking a matrix, scoring it, what is known, proofs, and matrix files.
 
 pub mod bounds;
+pub mod construction;
 pub mod finder;
 pub mod holdings;
 pub mod matrix_file;

@@ -2,6 +2,7 @@
 
 pub mod atlas;
 pub mod comparison;
+pub mod explain;
 pub mod export;
 mod html;
 pub mod proof_files;

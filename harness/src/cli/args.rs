@@ -124,6 +124,12 @@ pub enum Command {
   evolve export runs/11x22-1 --format latex
   evolve export runs/11x22-1 --format npy --out best.npy")]
     Export(export::ExportArgs),
+    /// Describe a matrix as a construction: a group, base blocks and deleted lines
+    #[command(after_help = "Examples:
+  evolve explain runs/11x22-1
+  evolve explain matrix.csv --forbid 4x4 --format latex
+  evolve explain --case 30x30 --time 10s")]
+    Explain(super::explain::ExplainArgs),
     /// Check anyone's matrices, or a proof
     #[command(after_help = "Examples:
   evolve verify matrix.csv witness.npy

@@ -8,12 +8,12 @@ use serde::Serialize;
 use super::attempts::AttemptArgs;
 use super::context::Context;
 use super::status::Status;
-use super::terminal;
+use super::{explain, terminal};
 use crate::problem::matrix_file::{self, Format};
 use crate::publish::export;
 use crate::store::attempt::{Attempt, Id, Outcome};
 use crate::store::reader::RunReader;
-use crate::support::error::{Io, Result, refuse};
+use crate::support::error::{Error, Io, Result, refuse};
 use crate::support::files;
 
 #[derive(clap::Args)]
@@ -26,6 +26,9 @@ pub struct ExportArgs {
     /// Write only the matrix, in this format
     #[arg(long)]
     format: Option<Format>,
+    /// Write a generator with no search and no stored matrix, from what `evolve explain` finds
+    #[arg(long, conflicts_with = "format")]
+    construction: bool,
 }
 
 #[derive(Serialize)]
@@ -34,6 +37,8 @@ struct Exported<'a> {
     id: Id,
     binary: &'a Path,
     reproduced: bool,
+    /// Whether a matrix among the generator's frozen inputs already has the answer.
+    answer_in_inputs: bool,
 }
 
 pub(super) async fn export(context: &Context, args: ExportArgs) -> Result<Status> {
@@ -49,6 +54,9 @@ pub(super) async fn export(context: &Context, args: ExportArgs) -> Result<Status
         );
     };
     files::require_empty(out, &[])?;
+    if args.construction {
+        return export_construction(context, &run, &attempt, out).await;
+    }
     let evaluator = context.evaluator(Some(1)).await?;
     terminal::note("Building the generator, and running it.");
     let export = export::standalone(&run, &attempt, out, &evaluator).await?;
@@ -58,6 +66,10 @@ pub(super) async fn export(context: &Context, args: ExportArgs) -> Result<Status
             "NOT REPRODUCED: the binary did not print the recorded matrix ({mismatch}). The block \
              may read the clock or iterate over a HashMap. The recorded matrix is still valid, and is in expected.txt."
         ));
+    }
+    let answer_in_inputs = export::has_answer_in_inputs(&attempt);
+    if answer_in_inputs {
+        terminal::note(export::ANSWER_IN_INPUTS);
     }
     let verdict = if reproduced {
         "prints"
@@ -70,6 +82,7 @@ pub(super) async fn export(context: &Context, args: ExportArgs) -> Result<Status
             id: attempt.id(),
             binary,
             reproduced,
+            answer_in_inputs,
         })?,
         false => terminal::print(&format!(
             "Exported attempt {} to {}.\n{} {verdict} the recorded matrix ({}).",
@@ -84,6 +97,58 @@ pub(super) async fn export(context: &Context, args: ExportArgs) -> Result<Status
     } else {
         Status::Negative
     })
+}
+
+async fn export_construction(
+    context: &Context,
+    run: &RunReader,
+    attempt: &Attempt,
+    out: &Path,
+) -> Result<Status> {
+    let (id, case) = (attempt.id(), attempt.details.case_or(run.settings.case));
+    let Some(matrix) = attempt.matrix().filter(|_| attempt.outcome() == Outcome::Valid) else {
+        refuse!(
+            "attempt {id} is `{}`, and only a valid one has a construction",
+            attempt.outcome()
+        );
+    };
+    warn_if_imported(attempt);
+    let ones = matrix.ones();
+    let explanation = explain::own_construction(case, matrix)?;
+    if !explanation.construction.is_short() {
+        terminal::note(
+            "warning: no short construction was found, so the generator does little more than list the ones",
+        );
+    }
+    let evaluator = context.evaluator(Some(1)).await?;
+    let export = export::construction(case, &explanation, out, &evaluator).await?;
+    if let Some(mismatch) = export.mismatch {
+        return Err(Error::Environment(format!(
+            "the generator does not print its construction's matrix: {mismatch}"
+        )));
+    }
+    let text = format!(
+        "Exported the construction of attempt {id} to {}: {}.\n{} prints its matrix, with {ones} ones.",
+        out.display(),
+        explanation.construction.phrase(),
+        export.binary.display()
+    );
+    let json = Exported {
+        path: out,
+        id,
+        binary: &export.binary,
+        reproduced: true,
+        answer_in_inputs: false,
+    };
+    context.print(&json, &text)
+}
+
+fn warn_if_imported(attempt: &Attempt) {
+    if attempt.entry.imported {
+        terminal::note(
+            "warning: this matrix builds on an imported one, and is not this run's find",
+        );
+    }
 }
 
 fn export_matrix(
@@ -106,11 +171,7 @@ fn export_matrix(
             attempt.entry.result()
         ));
     }
-    if attempt.entry.imported {
-        terminal::note(
-            "warning: this matrix builds on an imported one, and is not this run's find",
-        );
-    }
+    warn_if_imported(attempt);
     let bytes = matrix_file::write(matrix, attempt.details.case_or(run.settings.case), format);
     match out {
         None if format == Format::Npy && std::io::stdout().is_terminal() => {
