@@ -160,7 +160,9 @@ fn checked_explanation(case: Case, matrix: &Matrix, effort: Effort) -> Result<Ex
 fn best_of_run(folder: &Path, forbid: Option<Size>) -> Result<(Case, Matrix)> {
     let run = RunReader::open(folder)?;
     if run.settings.family.is_some() {
-        refuse!("this run is of a family, and has no one best matrix; name a matrix file, or a --case");
+        refuse!(
+            "this run is of a family, and has no one best matrix; name a matrix file, or a --case"
+        );
     }
     let case @ Case { s, t, .. } = run.settings.case;
     if forbid.is_some_and(|forbid| forbid != Size(s, t)) {

@@ -106,7 +106,10 @@ async fn export_construction(
     out: &Path,
 ) -> Result<Status> {
     let (id, case) = (attempt.id(), attempt.details.case_or(run.settings.case));
-    let Some(matrix) = attempt.matrix().filter(|_| attempt.outcome() == Outcome::Valid) else {
+    let Some(matrix) = attempt
+        .matrix()
+        .filter(|_| attempt.outcome() == Outcome::Valid)
+    else {
         refuse!(
             "attempt {id} is `{}`, and only a valid one has a construction",
             attempt.outcome()

@@ -111,7 +111,8 @@ pub async fn standalone(
         })
         .max()
         .unwrap_or_default();
-    let export = build_and_try(files, out, matrix, timeout * SLOWDOWN + STARTING, evaluator).await?;
+    let export =
+        build_and_try(files, out, matrix, timeout * SLOWDOWN + STARTING, evaluator).await?;
 
     let readme = Readme {
         case,

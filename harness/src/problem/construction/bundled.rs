@@ -169,7 +169,7 @@ impl Renewal {
         (self.catalogue.0.get(&case)).is_none_or(|(ones, _)| *ones < self.matrices[&case].ones())
     }
 
-    /// Makes a few tries at one case.
+    /// Makes a few tries at one case. Cutting a nearby case's symmetric matrix pays best by far.
     pub fn visit(&mut self, case: Case) {
         let near = |side: usize, rng: &mut Rng| (side + rng.below(6)).saturating_sub(2);
         let (matrix, mut found) = (&self.matrices[&case], Vec::new());
@@ -178,7 +178,6 @@ impl Renewal {
             matrix,
             rng: &mut self.rng,
         };
-        found.extend(search.complete(matrix.ones() / 4 + 1));
         for _ in 0..4 {
             let other = Case::new(
                 near(case.m, search.rng),
@@ -191,12 +190,21 @@ impl Renewal {
                     .get(other, self.catalogue.0.get(&other.canonical())?.0)
             };
             if let Some(from) = other.ok().and_then(known) {
-                let sources = [from.symmetric_matrix(), search.related_source(&from)];
-                found.extend(sources.iter().filter_map(|source| search.cut(source)));
+                let source = match search.rng.below(4) {
+                    0 => search.related_source(&from),
+                    _ => from.symmetric_matrix(),
+                };
+                found.extend(search.cut(&source));
             }
         }
-        let source = search.fresh_source();
-        found.extend(search.cut(&source));
+        match search.rng.below(16) {
+            0 | 1 => found.extend(search.complete(matrix.ones() / 4 + 1)),
+            2 => {
+                let source = search.fresh_source();
+                found.extend(search.cut(&source));
+            }
+            _ => {}
+        }
         found.into_iter().for_each(|found| self.offer(case, found));
     }
 
