@@ -147,7 +147,7 @@ fn a_block_cannot_forge_its_result() {
         // A well-formed answer of its own is only another matrix, which the harness counts.
         (
             &format!(
-                "{write} const SIZE: usize = std::mem::size_of::<evolve_blocks::frame::Packet>();
+                "{write} const SIZE: usize = std::mem::size_of::<evolve_blocks::frame::Packet>() + 8;
                  let mut words = [(1u64 << N) - 1; SIZE / 8]; words[0] = 1;
                  for at in [3, 69] {{ words[at] = M as u64; words[at + 1] = N as u64; }}
                  unsafe {{ write(0, words.as_ptr().cast(), SIZE) }}; std::process::exit(0);"

@@ -48,7 +48,7 @@ fn a_blocks_own_find_is_told_from_a_copy_and_only_a_find_is_a_parent() {
 fn notes_and_tries_are_stored_capped_and_shown_to_the_model() {
     let noisy = block(
         "for k in 0..10_000 { note!(\"<b>{k}</b> {{{{ m }}}}\"); }\n    let mut rng = Rng::new(1);\n    \
-         let _ = best_of(100_000, || g.rip_up_under(&Symmetry::cycles(&[11], &[11, 11]), 1..2, 2_000, &mut rng));",
+         let _ = best_of(100_000, || g.rip_up_under(&Symmetry::cycles(&[5, 5], &[5, 5, 5, 5]), 1..2, 2_000, &mut rng));",
     );
     let (desk, server) = (
         Desk::new(),
@@ -67,7 +67,7 @@ fn notes_and_tries_are_stored_capped_and_shown_to_the_model() {
         "{searches}"
     );
     assert!(
-        searches.contains("orbits of up to 11 cells, on rows 11 and columns 11×2"),
+        searches.contains("orbits of up to 5 cells, on rows 5×2+1 and columns 5×4+1×2"),
         "{searches}"
     );
     let bodies = server.bodies();
@@ -81,6 +81,21 @@ fn notes_and_tries_are_stored_capped_and_shown_to_the_model() {
         asked(&bodies[2])
     );
     assert!(!desk.read("run/report.html").contains("<b>9999"));
+}
+
+#[test]
+fn a_find_that_is_not_returned_becomes_the_best_and_is_exported() {
+    let server = playing(&[block(
+        "let _ = hadamard(12).resize(M, N, &mut Rng::new(1));",
+    )]);
+    let desk = Desk::new();
+    assert_eq!(
+        desk.json(&server.run("--iterations 1"))["best"]["ones"],
+        121
+    );
+    assert_eq!(desk.json("export run --out export")["reproduced"], true);
+    let mut generator = desk.program(desk.path("export/bin/generator"));
+    Ran::of(generator.args(["--case", "9x9"])).exits(2, "serves only --case 11x22");
 }
 
 #[test]

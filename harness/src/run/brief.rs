@@ -41,7 +41,9 @@ pub fn choose(id: Id, iteration: u64, settings: &Settings, history: &History) ->
             (history.best_known, history.best_known)
         }
         Selection::Rank if choices.mutator != BUILTIN => {
-            (history.population.leader(&mut rng), choices.mate)
+            let leader = history.population.leader(&mut rng);
+            let mates = [choices.mate, choices.parent].into_iter();
+            (leader, mates.flatten().find(|&mate| Some(mate) != leader))
         }
         _ => (choices.parent, choices.mate),
     };
