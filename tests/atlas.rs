@@ -7,6 +7,46 @@ use serde_json::Value;
 
 use crate::support::*;
 
+/// The rows that a cell's construction gives, by the steps in the manual.
+fn rebuild(cell: &Value) -> String {
+    #[derive(serde::Deserialize)]
+    struct Form {
+        rows: usize,
+        columns: usize,
+        generators: Vec<[Vec<usize>; 2]>,
+        base: Vec<[usize; 2]>,
+        delete_rows: Vec<usize>,
+        delete_columns: Vec<usize>,
+        clear: Vec<[usize; 2]>,
+        set: Vec<[usize; 2]>,
+    }
+    let mut form: Form = serde_json::from_value(cell["construction"].clone()).unwrap();
+    let mut ones = [[false; 64]; 64];
+    while let Some([i, j]) = form.base.pop() {
+        if !std::mem::replace(&mut ones[i][j], true) {
+            form.base
+                .extend(form.generators.iter().map(|[p, q]| [p[i], q[j]]));
+        }
+    }
+    let kept = |all, deleted: &[usize]| Vec::from_iter((0..all).filter(|k| !deleted.contains(k)));
+    let (rows, columns) = (
+        kept(form.rows, &form.delete_rows),
+        kept(form.columns, &form.delete_columns),
+    );
+    let [m, n] = ["m", "n"].map(|side| cell[side].as_u64().unwrap() as usize);
+    let digit = |i: usize, j: usize| {
+        let in_orbit = rows
+            .get(i)
+            .zip(columns.get(j))
+            .is_some_and(|(&i, &j)| ones[i][j]);
+        let is_one = form.set.contains(&[i, j]) || in_orbit && !form.clear.contains(&[i, j]);
+        if is_one { '1' } else { '0' }
+    };
+    (0..m)
+        .flat_map(|i| (0..n).map(move |j| digit(i, j)).chain(['\n']))
+        .collect()
+}
+
 #[test]
 fn the_atlas_has_every_case_and_the_docs_have_its_counts() {
     let desk = Desk::new();
@@ -47,6 +87,12 @@ fn the_atlas_has_every_case_and_the_docs_have_its_counts() {
         assert!(line.starts_with(&start.join(",")), "{line}");
         assert_eq!(cell["ones"], rows(&cell["matrix"]).matches('1').count());
     }
+    let constructed = Vec::from_iter(cells.iter().filter(|cell| !cell["construction"].is_null()));
+    for cell in &constructed {
+        assert_eq!(rebuild(cell), rows(&cell["matrix"]), "{cell}");
+    }
+    let is_raised = |cell: &&&Value| cell["ones"].as_u64() > cell["published_lower"].as_u64();
+    assert!(constructed.iter().filter(is_raised).count() >= 800);
     let bytes = desk
         .files("atlas")
         .into_iter()

@@ -168,6 +168,41 @@ function beside(ours, published) {
   return `${Math.abs(ours - published)} ${ours > published ? "above" : "below"} the next figure`;
 }
 
+function cycles(images) {
+  const seen = new Set();
+  function cycle(start) {
+    const points = [];
+    for (let x = start; !seen.has(x); x = images[x]) points.push(x), seen.add(x);
+    return points.length > 1 ? `(${points.join(" ")})` : "";
+  }
+  return images.map((_, start) => cycle(start)).join("") || "fixed";
+}
+
+function drawConstruction(cell) {
+  const { construction: form, mirror } = cell;
+  const command = html("code", {}, `evolve explain ${flags(cell)}`);
+  const heading = html("h3", {}, "Construction", form && mirror && ", of its transpose");
+  if (!form) return [heading, html("p", {}, "None that is short is known. To look for one, add --time 1m to ", command)];
+  const cells = (list) => list.map(([i, j]) => `(${i},${j})`).join(" ");
+  const step = (words, list) => list.length > 0 && html("li", {}, words, html("code", {}, list));
+  const grows = form.rows - form.delete_rows.length < form.m || form.columns - form.delete_columns.length < form.n;
+  return [
+    heading,
+    cell.phrase && html("p", {}, `It is ${cell.phrase}.`),
+    html("ol", { class: "steps" },
+      html("li", {}, `Take ${form.rows}×${form.columns} zeros, counting from 0`, form.generators.length > 0 && ", and the group that these generate:",
+        form.generators.map(([rows, columns]) => html("div", {}, html("code", {}, `rows ${cycles(rows)}, columns ${cycles(columns)}`)))),
+      step("Set the orbits of the cells ", cells(form.base)),
+      step("Delete the rows ", form.delete_rows.join(" ")),
+      step("Delete the columns ", form.delete_columns.join(" ")),
+      (grows || form.clear.length + form.set.length > 0) &&
+        html("li", {}, grows ? `Add empty lines at the end up to ${form.m}×${form.n}, and count` : "Count", " the lines from 0 again"),
+      step("Clear the cells ", cells(form.clear)),
+      step("Set the cells ", cells(form.set))),
+    html("p", { class: "faint" }, "For LaTeX or Python, add --format to ", command),
+  ];
+}
+
 // Each bound is credited to whoever had it first, as far as our table knows.
 function drawCitation(cell) {
   const theirs = (side) => sources.get(cell[`${side}_source`]).citation + (cell[`${side}_derived`] ? " (the figure is derived from this)" : "");
@@ -208,13 +243,15 @@ function openCase(cell) {
       html("div", {},
         html("h3", {}, "Lower bound"),
         ours(ones, cell.yours ? "in your records" : "in evolve's matrix", cell.published_lower),
-        html("p", { class: "faint cite" }, cell.mirror ? `The transpose of that for ${caseName(cell.mirror)}, which was ` : "It was ", cell.provenance),
+        html("p", { class: "faint cite" }, cell.mirror && `It is the transpose of that for ${caseName(cell.mirror)}. `,
+          cell.construction && !cell.yours ? "A matrix with this many ones was " : "It was ", cell.provenance),
         drawPublished(cell, "lower"),
         html("h3", {}, "Upper bound"),
         ours(cell.proved_upper, "proved by evolve", cell.published_upper),
         drawPublished(cell, "upper")),
       html("div", {}, drawMatrix(rows),
         html("p", { class: "download" }, html("a", { download: file, href: `data:text/plain,${encodeURIComponent(text)}` }, "Download the matrix")))),
+    drawConstruction(cell),
     drawCitation(cell),
     listing("Check the matrix, and write and check the proof",
       `evolve verify ${file}\nevolve prove ${flags(cell)} --out ${proof}\nevolve verify ${proof}`),

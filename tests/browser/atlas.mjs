@@ -37,7 +37,7 @@ await page.goto("about:blank");
 await page.goto(link);
 await dialogTitled("Z(10,13,3,4) = 82");
 assert.equal(await page.locator("dialog rect.one").count(), 82);
-assert.match(await page.textContent("dialog"), /Settled here.*peer-reviewed.*evolve prove --case 10x13 --forbid 3x4/s);
+assert.match(await page.textContent("dialog"), /Settled here.*peer-reviewed.*Construction.*Cite it.*evolve prove --case 10x13 --forbid 3x4/s);
 await download();
 await close("#3x4");
 

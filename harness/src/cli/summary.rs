@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::terminal;
 use crate::problem::bounds::{Bounds, Standing};
+use crate::problem::construction::Construction;
 use crate::run::state::Run;
 use crate::run::stop::{End, Stop};
 use crate::store::attempt::{Attempt, Change, Id, Outcome, SEED};
@@ -64,6 +65,10 @@ pub(super) fn describe(run: &Run, best: Option<&Attempt>, stop: Stop) -> String 
                     entry.author()
                 )
             }));
+            text += &match Some(Construction::of(matrix)).filter(Construction::is_short) {
+                Some(construction) => format!("Its matrix is {}.\n", construction.phrase()),
+                None => "Its own symmetries give no short construction; `evolve explain` looks further.\n".to_owned(),
+            };
             if best.entry.imported {
                 text +=
                     "It builds on an imported matrix, so it does not count as this run's find.\n";
@@ -72,7 +77,7 @@ pub(super) fn describe(run: &Run, best: Option<&Attempt>, stop: Stop) -> String 
     }
     text += &ending(history, stop);
     text += &format!(
-        "\nIn {}: best.txt, best.rs, crate/, report.html\nNext:\n  evolve show {folder}\n  evolve list {folder}\n  evolve export {folder} --out generator",
+        "\nIn {}: best.txt, best.rs, crate/, report.html\nNext:\n  evolve show {folder}\n  evolve list {folder}\n  evolve explain {folder}\n  evolve export {folder} --out generator",
         run.folder.display()
     );
     text

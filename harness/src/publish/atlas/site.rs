@@ -4,11 +4,13 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use evolve_runner::Matrix;
 use serde::Serialize;
 
 use super::contents::{Atlas, AtlasCase, Counts};
 use super::row::AtlasRow;
 use crate::problem::bounds::{AS_OF, Source};
+use crate::problem::construction::{Construction, bundled};
 use crate::problem::matrix_file::kyoto;
 use crate::publish::html;
 use crate::support::error::Result;
@@ -33,6 +35,7 @@ struct JsonCell<'a> {
     #[serde(flatten)]
     row: &'a AtlasRow,
     matrix: Vec<String>,
+    construction: Option<&'a Construction>,
 }
 
 #[derive(Serialize)]
@@ -51,6 +54,34 @@ struct PageCell<'a> {
     upper_from: Option<(usize, usize)>,
     provenance: String,
     packed: String,
+    construction: Option<&'a Construction>,
+    /// Only for a case above the published value, since naming a group takes time.
+    phrase: Option<String>,
+}
+
+/// A case with its short construction, if one is known. Its matrix is then the one that this builds.
+struct Shown<'a> {
+    case: &'a AtlasCase,
+    matrix: Matrix,
+    construction: Option<Construction>,
+}
+
+impl Shown<'_> {
+    fn of(case: &AtlasCase) -> Shown<'_> {
+        let held = &case.held;
+        let construction = match held.bundled {
+            true => bundled::bundled_construction(held.case, held.ones()),
+            // A user's matrix is not replaced by one of ours.
+            false => Some(Construction::of(&held.matrix)).filter(Construction::is_short),
+        };
+        let construction = construction.filter(|it| it.proves(held.case, held.ones()));
+        Shown {
+            case,
+            matrix: (construction.as_ref())
+                .map_or_else(|| held.matrix.clone(), Construction::matrix),
+            construction,
+        }
+    }
 }
 
 /// Refuses a folder that holds anything but an earlier atlas.
@@ -63,8 +94,9 @@ pub fn require_place(folder: &Path) -> Result<()> {
 }
 
 pub fn write(atlas: &Atlas, folder: &Path) -> Result<()> {
+    let shown = Vec::from_iter(atlas.cases.iter().map(Shown::of));
     // It goes first, so that an interrupted atlas can be written again.
-    files::replace(&folder.join(JSON), json(atlas))?;
+    files::replace(&folder.join(JSON), json(atlas, &shown))?;
     files::replace(&folder.join("atlas.csv"), csv(atlas.rows()))?;
     // The citations state bounds, which `verify` would take for claims if they stood in the JSON.
     files::replace(&folder.join("sources.csv"), csv(Source::all().iter()))?;
@@ -74,24 +106,25 @@ pub fn write(atlas: &Atlas, folder: &Path) -> Result<()> {
             holdings.pack(),
         )?;
     }
-    files::replace(&folder.join(INDEX), page(atlas))
+    files::replace(&folder.join(INDEX), page(atlas, &shown))
 }
 
-fn table<'a, Cell>(atlas: &'a Atlas, cell: impl Fn(&'a AtlasCase) -> Cell) -> Table<Cell> {
+fn table<Cell>(atlas: &Atlas, cells: impl Iterator<Item = Cell>) -> Table<Cell> {
     Table {
         evolve_atlas: 1,
         as_of: AS_OF,
         counts: atlas.counts,
-        cells: atlas.cases.iter().map(cell).collect(),
+        cells: cells.collect(),
     }
 }
 
-fn json(atlas: &Atlas) -> String {
-    let table = table(atlas, |AtlasCase { row, held, .. }| JsonCell {
-        row,
-        matrix: held.matrix.row_strings(),
+fn json(atlas: &Atlas, shown: &[Shown]) -> String {
+    let cells = shown.iter().map(|shown| JsonCell {
+        row: &shown.case.row,
+        matrix: shown.matrix.row_strings(),
+        construction: shown.construction.as_ref(),
     });
-    serde_json::to_string(&table).expect("its keys are strings") + "\n"
+    serde_json::to_string(&table(atlas, cells)).expect("its keys are strings") + "\n"
 }
 
 fn csv(rows: impl Iterator<Item = impl Serialize>) -> Vec<u8> {
@@ -102,19 +135,22 @@ fn csv(rows: impl Iterator<Item = impl Serialize>) -> Vec<u8> {
     writer.into_inner().expect("memory takes every write")
 }
 
-fn page(atlas: &Atlas) -> String {
-    let table = table(
-        atlas,
-        |AtlasCase {
-             bounds, held, row, ..
-         }| PageCell {
+fn page(atlas: &Atlas, shown: &[Shown]) -> String {
+    let cells = shown.iter().map(|shown| {
+        let (AtlasCase { bounds, held, row }, construction) =
+            (shown.case, shown.construction.as_ref());
+        PageCell {
             row,
             lower_from: bounds.lower.carried_from,
             upper_from: bounds.upper.carried_from,
             provenance: held.provenance(),
-            packed: kyoto::pack(&held.matrix),
-        },
-    );
+            packed: kyoto::pack(&shown.matrix),
+            construction,
+            phrase: (construction.filter(|_| row.ones > row.published_lower))
+                .map(Construction::phrase),
+        }
+    });
+    let table = table(atlas, cells);
     let (sources, version) = (Source::all(), env!("CARGO_PKG_VERSION"));
     html::render(
         "Zarankiewicz atlas",
