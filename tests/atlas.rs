@@ -92,7 +92,7 @@ fn the_atlas_has_every_case_and_the_docs_have_its_counts() {
         assert_eq!(rebuild(cell), rows(&cell["matrix"]), "{cell}");
     }
     let is_raised = |cell: &&&Value| cell["ones"].as_u64() > cell["published_lower"].as_u64();
-    assert!(constructed.iter().filter(is_raised).count() >= 800);
+    assert!(constructed.iter().filter(is_raised).count() >= 1_100);
     let bytes = desk
         .files("atlas")
         .into_iter()
