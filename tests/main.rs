@@ -9,6 +9,7 @@ mod claims;
 mod commands;
 mod compare;
 mod dialects;
+mod enumerate;
 mod explain;
 mod export;
 mod family;

@@ -4,6 +4,21 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
+macro_rules! deceptive {
+    ($($name:literal $cause:literal $status:literal,)*) => {
+        [$(($name, include_str!(concat!("fixtures/proofs/", $name)), $cause, $status)),*]
+    };
+}
+
+/// Files, each with why `evolve verify` refuses it, and the second checker's exit status.
+const DECEPTIVE: [(&str, &str, &str, i32); 5] = deceptive![
+    "conditional.jsonl" "in our table is 21" 2,
+    "line_is_an_array.jsonl" "must be a JSON object" 1,
+    "source_forges_a_verdict.jsonl" "no backslash" 1,
+    "source_is_wrong.jsonl" "assumed from roman75" 2,
+    "unknown_field.jsonl" "unknown field" 1,
+];
+
 fn lines(desk: &Desk, file: &str) -> Vec<Value> {
     desk.read(file)
         .lines()
@@ -11,7 +26,7 @@ fn lines(desk: &Desk, file: &str) -> Vec<Value> {
         .collect()
 }
 
-/// Forgeries of a proof of exact values, each with the line at which it must be refused, if one.
+/// Forgeries of a proof, each with the line at which it must be refused, if one.
 fn forgeries(sound: &[Value]) -> Vec<(Vec<Value>, Option<usize>)> {
     let changed = |at: usize, change: &dyn Fn(&mut Value)| {
         let mut lines = sound.to_vec();
@@ -24,9 +39,9 @@ fn forgeries(sound: &[Value]) -> Vec<(Vec<Value>, Option<usize>)> {
         if at == 0 {
             continue;
         }
-        forgeries.push(changed(at, &|line| {
-            line["upper"] = (line["upper"].as_u64().unwrap() - 1).into()
-        }));
+        if let Some(upper) = sound[at]["upper"].as_u64() {
+            forgeries.push(changed(at, &|line| line["upper"] = (upper - 1).into()));
+        }
         if sound[at]["multipliers"].is_array() {
             forgeries.extend([
                 changed(at, &|line| line["multipliers"] = json!([])),
@@ -35,7 +50,8 @@ fn forgeries(sound: &[Value]) -> Vec<(Vec<Value>, Option<usize>)> {
                 changed(at, &|line| line["multipliers"][0][0] = "r5(63)".into()),
                 changed(at, &|line| line["multipliers"][0][1] = 1e30.into()),
             ]);
-        } else if sound[at]["rests_on"].is_array() {
+        }
+        if sound[at]["rests_on"].is_array() {
             forgeries.push(changed(at, &|line| {
                 drop(line["rests_on"].as_array_mut().unwrap().pop())
             }));
@@ -58,27 +74,12 @@ fn assert_forgeries_are_refused(
     command: &dyn Fn() -> std::process::Command,
     refusal: &str,
 ) {
-    desk.json("prove --cases 2-11x2-11 --forbid 2-4x3-4 --out proof.jsonl");
+    desk.json("prove --cases 9-10x10 --forbid 3-4x5 --from-nothing --time 5m --out proof.jsonl");
+    assert!(desk.read("proof.jsonl").contains("\"search\""));
     Ran::of(command().arg("proof.jsonl")).ok();
-    let is_exact = |line: &Value| {
-        let [m, n, s, t] = ["m", "n", "s", "t"].map(|key| &line[key]);
-        let bounds = include_str!("../harness/data/bounds.csv");
-        [
-            format!("\n{s},{t},{m},{n},{},", line["upper"]),
-            format!("\n{t},{s},{n},{m},{},", line["upper"]),
-        ]
-        .iter()
-        .any(|row| bounds.contains(row))
-    };
     let sound = lines(desk, "proof.jsonl");
-    let mut forgeries = forgeries(&sound);
-    // A bound that is not exact may be true when lowered.
-    forgeries.retain(|(lines, at)| {
-        at.is_none_or(|at| {
-            lines[at - 1]["upper"] == sound[at - 1]["upper"] || is_exact(&sound[at - 1])
-        })
-    });
-    assert!(forgeries.len() > 400, "{}", forgeries.len());
+    let forgeries = forgeries(&sound);
+    assert!(forgeries.len() > 200, "{}", forgeries.len());
     let mut command = command();
     for (k, (lines, _)) in forgeries.iter().enumerate() {
         desk.write(
@@ -148,7 +149,7 @@ fn a_forged_cut_or_reordered_proof_is_refused_with_its_line() {
 }
 
 #[test]
-#[ignore = "needs Python"]
+#[ignore = "needs Python and a C compiler"]
 fn the_python_checker_refuses_the_same_forgeries() {
     let desk = Desk::new();
     let python = || {
@@ -157,6 +158,14 @@ fn the_python_checker_refuses_the_same_forgeries() {
         python
     };
     assert_forgeries_are_refused(&desk, &python, "REFUSED at line ");
+    for (name, text, _, status) in DECEPTIVE {
+        desk.write(name, text);
+        let ran = Ran::of(python().arg(name));
+        assert!(
+            ran.code == status && !ran.stdout.contains("nconditional"),
+            "{name}"
+        );
+    }
 }
 
 #[test]
@@ -170,8 +179,9 @@ fn a_proof_holds_the_case_as_it_was_asked_and_names_what_it_assumes() {
     assert_eq!(lines(&desk, "ours.jsonl").last().unwrap()["m"], 21);
     assert_eq!(desk.json("verify ours.jsonl")["unconditional"], true);
 
-    let own = desk.json("prove --case 13x19")["cells"][0]["upper"].clone();
-    let assuming = desk.json("prove --case 13x19 --assume-published --out theirs.jsonl");
+    let own = desk.json("prove --case 13x19 --from-nothing")["cells"][0]["upper"].clone();
+    let assuming =
+        desk.json("prove --case 13x19 --from-nothing --assume-published --out theirs.jsonl");
     assert!(assuming["cells"][0]["upper"].as_u64() < own.as_u64());
     let verdict = desk.json("verify theirs.jsonl");
     assert!(
@@ -180,6 +190,78 @@ fn a_proof_holds_the_case_as_it_was_asked_and_names_what_it_assumes() {
     desk.write("forged.jsonl", "{\"evolve_proof\":1,\"cases\":[[11,22,3,3]]}\n{\"m\":11,\"n\":22,\"s\":3,\"t\":3,\"upper\":120,\"assumed\":\"tan22\"}");
     desk.run("verify forged.jsonl")
         .exits(1, "the published bound in our table is 121");
+}
+
+#[test]
+fn a_deceptive_file_is_refused_and_none_of_it_is_printed_as_a_verdict() {
+    let desk = Desk::new();
+    for (name, text, cause, _) in DECEPTIVE {
+        desk.write(name, text);
+        let ran = Ran::of(desk.command("verify").arg(name));
+        assert!(
+            [1, 2].contains(&ran.code) && ran.stdout.is_empty(),
+            "{name}"
+        );
+        assert!(
+            ran.stderr.contains(cause) && ran.stderr.lines().count() == 1,
+            "{}",
+            ran.stderr
+        );
+    }
+}
+
+#[test]
+fn a_search_proves_what_counting_cannot_and_puts_it_into_words() {
+    let desk = Desk::new();
+    let case = "prove --case 10x10 --forbid 4x5 --from-nothing";
+    let upper = |more: &str| desk.json(&format!("{case} {more}"))["cells"][0]["upper"].clone();
+    assert_eq!(upper(""), 80);
+    assert_eq!(upper("--time 5m --memory 16M --out proof.jsonl"), 78);
+    assert_eq!(desk.json("verify proof.jsonl")["unconditional"], true);
+    let text = desk.run(&format!("{case} --argument text")).ok().stdout;
+    assert!(
+        text.starts_with("Theorem. Z(10,10,4,5) ≤ 78") && text.contains("): 0\n"),
+        "{text}"
+    );
+    let latex = desk.run("prove --case 11x21 --argument latex").ok().stdout;
+    assert!(
+        latex.is_ascii() && latex.contains("\\le 116$") && latex.contains(", times $"),
+        "{latex}"
+    );
+
+    // A damaged line of the saved work is passed over, and never believed.
+    for file in desk.files("proof-work") {
+        let path = desk.path("proof-work").join(file);
+        let saved = std::fs::read_to_string(&path).unwrap();
+        std::fs::write(path, saved.replace("m,n,s,t,lists,empty\\n", "")).unwrap();
+    }
+    assert_eq!(upper(""), 80);
+}
+
+#[test]
+fn a_search_that_is_killed_twenty_times_ends_with_the_same_bounds() {
+    let desk = Desk::new();
+    let command = "prove --cases 8-11x8-12 --forbid 4x4-5 --from-nothing --time 10m";
+    desk.write("proof-work/notes.txt", "");
+    let saved = || desk.files("proof-work").len();
+    for _ in 0..20 {
+        // Each process is killed as soon as it has begun to save something.
+        let (before, mut child) = (saved(), desk.spawn(command));
+        wait_until(|| saved() > before || child.try_wait().unwrap().is_some());
+        child.kill().unwrap();
+        child.wait().unwrap();
+    }
+    let killed = desk.json(&format!("{command} --out proof.jsonl"));
+    assert_eq!(
+        killed["cells"],
+        desk.json(&format!("{command} --save other"))["cells"]
+    );
+    assert!(
+        items(&killed["cells"])
+            .iter()
+            .all(|cell| cell["upper"] == cell["best_lower"])
+    );
+    desk.run("verify proof.jsonl").ok();
 }
 
 #[test]

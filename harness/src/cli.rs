@@ -10,6 +10,7 @@ mod cases;
 mod compare;
 mod context;
 mod doctor;
+mod enumerate;
 mod eval;
 mod eval_family;
 mod explain;
@@ -87,6 +88,7 @@ async fn dispatch(cli: Cli) -> Result<Status> {
         Command::Bounds(args) => bounds::bounds(context, args),
         Command::Atlas(args) => atlas::atlas(context, args),
         Command::Prove(args) => prove::prove(context, args),
+        Command::Enumerate(args) => enumerate::enumerate(context, args),
         Command::Sweep(args) => sweep::sweep(context, args).await,
         Command::SweepTask(args) => slurm::task(context, args).await,
         Command::Fill(args) => fill::fill(context, args).await,

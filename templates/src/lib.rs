@@ -71,7 +71,7 @@ pub const PAPER_PROMPTS: &[File] = &[
     ("repair.md", include_str!("../prompts/repair.md")),
 ];
 
-/// A checker for proof files, in Python, which shares nothing with ours.
+/// The second checker of proof files, in Python and C. It was written from the manual alone.
 pub const PROOF_CHECKER: &str = include_str!("../proof/check.py");
 
 /// A commented `evolve.toml`.

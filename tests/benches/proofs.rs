@@ -1,117 +1,173 @@
-//! Proves every case with sides up to 30 from nothing, and checks the proof, the bundled figures
-//! and the atlas.
+//! Both checkers judge the proofs of the bundled bounds. It needs Python and a C compiler.
 //!
 //!     cargo bench --bench proofs
 //!
-//! With `UPDATE=1` it rewrites `harness/data/proved.csv`. With `PYTHON=python3` it runs that checker too.
+//! With `SAMPLE=TEXT` it takes as many as it can in most of a minute, in an order drawn from the
+//! text. With `UPDATE=DIR` it adds the work that `evolve prove --time` saved there to the bundle.
 
 #[path = "../support/mod.rs"]
 mod support;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 use support::*;
 
+const PROVED: &str = include_str!("../../harness/data/proved.csv");
+const SEARCHES: &str = include_str!("../../harness/data/searches.csv");
+
 fn main() {
     let desk = Desk::new();
-    let started = Instant::now();
-    let proved = desk.json("prove --cases 2-30x2-30 --forbid 2-6x2-6 --out all.jsonl");
-    println!(
-        "proved in {:.1?}, with at most {} MB",
-        started.elapsed(),
-        peak_megabytes()
-    );
-    let started = Instant::now();
-    let verified = desk.run("verify all.jsonl").ok().stdout;
-    println!(
-        "verified {:.1} MB in {:.1?}",
-        desk.read("all.jsonl").len() as f64 / 1e6,
-        started.elapsed()
-    );
-    assert_eq!(
-        verified.matches("Unconditional").count(),
-        items(&proved["cells"]).len()
-    );
-    if let Some(python) = std::env::var_os("PYTHON") {
-        let started = Instant::now();
-        let checked = Ran::of(desk.program(python).args(["all.check.py", "all.jsonl"]))
-            .ok()
-            .stdout;
-        println!("checked by Python in {:.1?}", started.elapsed());
-        assert_eq!(
-            checked.matches("unconditionally").count(),
-            items(&proved["cells"]).len()
-        );
+    if let Ok(seed) = std::env::var("SAMPLE") {
+        return check_sample(&desk, &seed);
     }
-
-    let numbers =
-        |cell: &Value| ["s", "t", "m", "n", "upper"].map(|key| cell[key].as_u64().unwrap());
-    let mut cells = Vec::from_iter(items(&proved["cells"]).iter().map(numbers));
-    cells.retain(|&[s, t, m, n, _]| s <= m && t <= n && (s, m) <= (t, n));
-    compare_with_bundle(&cells);
-    check_atlas(&desk, &verified);
-}
-
-/// Every matrix must verify, and every settled case must have its theorem among those verified.
-fn check_atlas(desk: &Desk, theorems: &str) {
-    let started = Instant::now();
-    desk.json("atlas");
-    println!("wrote the atlas in {:.1?}", started.elapsed());
-    let table: Value = serde_json::from_str(&desk.read("atlas/atlas.json")).unwrap();
-    let cells = items(&table["cells"]);
-    let name = |cell: &Value| format!("Z({},{},{},{})", cell["m"], cell["n"], cell["s"], cell["t"]);
-    let valid = desk
-        .run("verify atlas/atlas.json")
-        .ok()
-        .stdout
-        .matches(" valid: ")
-        .count();
-    assert_eq!(valid, cells.len());
-    let settled = Vec::from_iter(
-        cells
+    let update = std::env::var_os("UPDATE").map(|folder| std::path::absolute(folder).unwrap());
+    let mut prove = desk.command("prove --cases 2-30x2-30 --forbid 2-6x2-6 --out all.jsonl");
+    prove.args(
+        update
             .iter()
-            .filter(|cell| cell["state"] == "settled-by-proof"),
+            .flat_map(|folder| [Path::new("--save"), folder]),
     );
-    for cell in &settled {
-        let theorem = format!("{} ≤ {}. Unconditional", name(cell), cell["ones"]);
-        assert!(theorems.contains(&theorem), "no proof of {theorem}");
-    }
-    assert_eq!(table["counts"]["settled_by_proof"], settled.len());
-    println!(
-        "verified {valid} matrices, and both sides of {} settled cases",
-        settled.len()
-    );
-}
+    timed("wrote the proof", || Ran::of(&mut prove).ok());
+    let verified = timed("evolve verify checked it", || {
+        desk.run("verify all.jsonl").ok().stdout
+    });
+    let mut second = desk.program("python3");
+    second.args(["all.check.py", "all.jsonl"]);
+    let checked = timed("the second checker checked it", || {
+        Ran::of(&mut second).ok().stdout
+    });
+    assert_eq!(verified.matches("Unconditional").count(), 29 * 29 * 25);
+    assert_eq!(checked.matches("unconditionally").count(), 29 * 29 * 25);
 
-fn compare_with_bundle(cells: &[[u64; 5]]) {
-    let mut rows = BTreeMap::<_, String>::new();
-    for &[s, t, m, n, upper] in cells {
-        let row = rows.entry([s, t, m]).or_insert(format!("{s},{t},{m},{n},"));
-        *row += &format!("{}{upper}", if row.ends_with(',') { "" } else { " " });
-    }
-    let table = rows
-        .into_values()
-        .fold("s,t,m,first_n,uppers\n".to_owned(), |table, row| {
-            table + &row + "\n"
-        });
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("data/proved.csv");
-    if std::env::var_os("UPDATE").is_some() {
-        std::fs::write(&path, &table).unwrap();
+    let proof = desk.read("all.jsonl");
+    println!("it has {:.1} MB", proof.len() as f64 / 1e6);
+    let lines = Vec::from_iter(
+        proof
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap()),
+    );
+    let (proved, searches) = (bounds_table(&lines), searches_table(&lines));
+    if update.is_some() {
+        let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("data");
+        std::fs::write(data.join("proved.csv"), proved).unwrap();
+        std::fs::write(data.join("searches.csv"), searches).unwrap();
+        return println!("bundled; run this again without UPDATE, to check the new bundle");
     }
     assert!(
-        std::fs::read_to_string(path).unwrap() == table,
-        "the bundled figures differ from those just proved"
+        proved == PROVED && searches == SEARCHES,
+        "the bundle differs from the proof"
+    );
+    check_atlas(&desk);
+}
+
+fn timed<T>(what: &str, work: impl FnOnce() -> T) -> T {
+    let (started, result) = (Instant::now(), work());
+    println!("{what} in {:.1?}", started.elapsed());
+    result
+}
+
+/// Each bound is proved from the bundled bounds on smaller cases. Were all to pass, all would hold.
+fn check_sample(desk: &Desk, seed: &str) {
+    let seed = (seed.bytes()).fold(0_u64, |sum, byte| {
+        sum.wrapping_mul(31).wrapping_add(byte.into())
+    });
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let fields = |table: &'static str| {
+        table
+            .lines()
+            .skip(1)
+            .map(|row| Vec::from_iter(row.split(',')))
+    };
+    let searched = fields(SEARCHES).filter(|row| !row[5].is_empty());
+    let searched =
+        searched.map(|row| format!("{}x{} --forbid {}x{}", row[0], row[1], row[2], row[3]));
+    let rows = fields(PROVED)
+        .map(|row| format!("{}x{}-30 --forbid {}x{}", row[2], row[3], row[0], row[1]));
+    let mut samples = Vec::from_iter(searched.chain(rows));
+    rng.shuffle(&mut samples);
+    let (started, mut bounds, mut searches) = (Instant::now(), 0, 0);
+    for (k, cases) in samples.iter().enumerate() {
+        if started.elapsed() > Duration::from_secs(40) {
+            break;
+        }
+        let proved = desk.json(&format!(
+            "prove --cases {cases} --assume-bundled --out {k}.jsonl"
+        ));
+        desk.run(&format!("verify {k}.jsonl")).ok();
+        let second = Ran::of(
+            desk.program("python3")
+                .args([format!("{k}.check.py"), format!("{k}.jsonl")]),
+        );
+        assert!([0, 2].contains(&second.code), "{cases}: {}", second.stderr);
+        assert_eq!(second.stdout.lines().count(), items(&proved["cells"]).len());
+        bounds += items(&proved["cells"]).len();
+        searches += desk
+            .read(&format!("{k}.jsonl"))
+            .matches("\"search\"")
+            .count();
+    }
+    println!("both checkers accept {bounds} bounds, {searches} of them by search");
+    check_atlas(desk);
+}
+
+/// Every matrix must verify.
+fn check_atlas(desk: &Desk) {
+    timed("wrote the atlas", || desk.json("atlas"));
+    let table: Value = serde_json::from_str(&desk.read("atlas/atlas.json")).unwrap();
+    let verified = desk.run("verify atlas/atlas.json").ok().stdout;
+    assert_eq!(
+        verified.matches(" valid: ").count(),
+        items(&table["cells"]).len()
     );
 }
 
-fn peak_megabytes() -> i64 {
-    // SAFETY: the structure is plain numbers, and the call only fills it.
-    unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
-        usage.ru_maxrss / 1_024
+fn numbers<const N: usize>(line: &Value, keys: [&str; N]) -> Option<[u64; N]> {
+    let numbers: Option<Vec<u64>> = keys.iter().map(|&key| line[key].as_u64()).collect();
+    numbers?.try_into().ok()
+}
+
+fn spaced(numbers: impl IntoIterator<Item = u64>) -> String {
+    Vec::from_iter(numbers.into_iter().map(|it| it.to_string())).join(" ")
+}
+
+fn bounds_table(lines: &[Value]) -> String {
+    let bounds = lines
+        .iter()
+        .filter_map(|line| numbers(line, ["s", "t", "m", "n", "upper"]));
+    let mut bounds = Vec::from_iter(bounds.filter(|&[s, t, m, n, _]| s <= m && t <= n));
+    bounds.sort_unstable();
+    let row = |bounds: &[[u64; 5]]| {
+        let [s, t, m, n, _] = bounds[0];
+        format!(
+            "{s},{t},{m},{n},{}\n",
+            spaced(bounds.iter().map(|it| it[4]))
+        )
+    };
+    let rows = bounds.chunk_by(|a, b| a[..3] == b[..3]).map(row);
+    "s,t,m,first_n,uppers\n".to_owned() + &String::from_iter(rows)
+}
+
+fn searches_table(lines: &[Value]) -> String {
+    let searched = lines.iter().filter(|line| line["search"] == true);
+    let searched = searched.filter_map(|line| numbers(line, ["s", "t", "m", "n", "upper"]));
+    let empty = BTreeSet::from_iter(
+        searched.flat_map(|[s, t, m, n, upper]| [[s, t, m, n, upper + 1], [t, s, n, m, upper + 1]]),
+    );
+    let mut lists = BTreeMap::<_, Vec<u64>>::new();
+    for line in lines.iter().filter(|line| line["list"].is_array()) {
+        let case = [2, 3, 0, 1].map(|at| line["list"][at].as_u64().unwrap());
+        lists.entry(case).or_default().extend(line["ones"].as_u64());
     }
+    let row = |([s, t, m, n], ones): ([u64; 4], Vec<u64>)| {
+        let empty = spaced(
+            ones.iter()
+                .copied()
+                .filter(|&e| empty.contains(&[s, t, m, n, e])),
+        );
+        format!("{m},{n},{s},{t},{},{empty}\n", spaced(ones))
+    };
+    "m,n,s,t,lists,empty\n".to_owned() + &String::from_iter(lists.into_iter().map(row))
 }

@@ -6,6 +6,8 @@ pub mod counting;
 mod matrix;
 pub mod proof;
 pub mod search;
+#[cfg(test)]
+mod tests;
 
 pub use case::{Case, CaseError};
 pub use matrix::Matrix;

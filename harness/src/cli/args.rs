@@ -157,6 +157,11 @@ pub enum Command {
   evolve prove --cases 6-24x6-24 --forbid 2x3
   evolve prove --case 16x23 --assume-published")]
     Prove(prove::ProveArgs),
+    /// List every extremal matrix of a case, up to isomorphism
+    #[command(after_help = "Examples:
+  evolve enumerate --case 9x9
+  evolve enumerate --case 8x10 --forbid 3x4 --time 10m")]
+    Enumerate(super::enumerate::EnumerateArgs),
     /// Print a commented evolve.toml
     #[command(after_help = "Examples:
   evolve config > evolve.toml")]

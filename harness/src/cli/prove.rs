@@ -11,10 +11,10 @@ use super::cases::Sizes;
 use super::context::Context;
 use super::status::Status;
 use crate::problem::bounds::{AS_OF, Bounds};
-use crate::problem::proof::{Bundle, Strength, Theorem};
+use crate::problem::proof::{Bundle, Notation, Strength, Theorem};
 use crate::publish::proof_files::ProofFiles;
 use crate::store::settings::config::Span;
-use crate::support::error::Result;
+use crate::support::error::{Result, refuse};
 use crate::support::files::quoted;
 use crate::support::text::count;
 use effort::{EffortArgs, Find};
@@ -39,6 +39,9 @@ pub struct ProveArgs {
     /// Write a short proof, which assumes the bundled bounds on the smaller cases
     #[arg(long, requires = "out", conflicts_with = "from_nothing")]
     assume_bundled: bool,
+    /// Print the argument for one case, for a person to read
+    #[arg(long, value_name = "FORMAT")]
+    argument: Option<Notation>,
     #[command(flatten)]
     effort: EffortArgs,
 }
@@ -50,6 +53,8 @@ struct ProveJson<'a> {
     checker: Option<&'a Path>,
     /// Matrices with more ones than were known.
     found: &'a [Find],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    argument: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -65,6 +70,9 @@ struct ProvedCell {
 pub(super) fn prove(context: &Context, args: ProveArgs) -> Result<Status> {
     let sizes = |&forbid| args.cases.0.iter().map(move |size| size.forbidding(forbid));
     let cases: Vec<Case> = (args.forbid.0.iter().flat_map(sizes)).collect::<Result<_>>()?;
+    if args.argument.is_some() && cases.len() > 1 {
+        refuse!("--argument is for one case, and these are {}", cases.len());
+    }
     let files = args.out.as_deref().map(ProofFiles::new).transpose()?;
     let bundle = match &files {
         None => Bundle::Trusted,
@@ -72,11 +80,14 @@ pub(super) fn prove(context: &Context, args: ProveArgs) -> Result<Status> {
         Some(_) => Bundle::Included,
     };
     let time = args.time.map(|span| span.0);
-    let (found, (proof, theorems)) = args.effort.run(bundle, time, |mut prover| {
+    let (found, argument, (proof, theorems)) = args.effort.run(bundle, time, |mut prover| {
         prover.assume_published = args.assume_published;
         let found = time.map(|time| prover.search(&cases, time)).transpose()?;
         let found = args.effort.record(found.unwrap_or_default())?;
-        Ok((found, prover.prove(&cases)?))
+        let argument = args
+            .argument
+            .map(|notation| prover.argument(cases[0], notation));
+        Ok((found, argument.transpose()?, prover.prove(&cases)?))
     })?;
     files.iter().try_for_each(|files| files.write(&proof))?;
 
@@ -97,8 +108,9 @@ pub(super) fn prove(context: &Context, args: ProveArgs) -> Result<Status> {
         proof: files.as_ref().map(|files| &*files.proof),
         checker: files.as_ref().map(|files| &*files.checker),
         found: &found,
+        argument: argument.as_deref(),
     };
-    context.print(&json, &text)
+    context.print(&json, argument.as_ref().unwrap_or(&text))
 }
 
 impl ProvedCell {

@@ -2,7 +2,11 @@
 //!
 //! The core crate judges a proof, through `checker`. Nothing else here need be trusted.
 
+mod argument;
 mod checker;
+mod classes;
+#[cfg_attr(not(test), allow(dead_code, reason = "no page shows them yet"))]
+pub mod consequences;
 mod explorer;
 mod lists;
 mod prover;
@@ -15,9 +19,11 @@ mod tests;
 mod work;
 mod writer;
 
+pub use argument::Notation;
 pub use checker::{MAX_BYTES, Proof, Theorem, is_proof};
+pub use classes::Order;
 pub use evolve_core::proof::ProofError;
-pub use prover::Prover;
+pub use prover::{Enumeration, Prover};
 pub use saved::Saved;
 pub use solver::Strength;
 pub use table::Bundle;

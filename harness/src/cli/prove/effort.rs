@@ -192,11 +192,7 @@ impl Display {
                     ),
                 )
             }
-            Progress::Writing { done, all } => (
-                done,
-                all,
-                format!("Writing the proof: size {done} of {all}"),
-            ),
+            Progress::Writing { done, all } => (done, all, "Writing the proof".to_owned()),
             Progress::Replaying { done, all } => (
                 done,
                 all,

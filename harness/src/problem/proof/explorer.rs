@@ -32,7 +32,7 @@ pub struct Explorer<'a> {
     saved_lists: HashSet<Goal>,
 }
 
-pub fn allowances() -> impl Iterator<Item = f64> {
+fn allowances() -> impl Iterator<Item = f64> {
     std::iter::successors(Some(FIRST_ALLOWANCE), |steps| Some(2.0 * steps))
         .take_while(|&steps| steps <= LAST_ALLOWANCE)
 }
@@ -111,7 +111,6 @@ impl<'a> Explorer<'a> {
     }
 
     /// The matrices with so many ones, and whether they include every class.
-    #[expect(dead_code)]
     pub fn list(&mut self, goal: Goal) -> (Vec<Matrix>, bool) {
         let is_complete = goal.ones > self.upper(goal.case)
             || (1..)

@@ -4,9 +4,12 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use evolve_core::search::Goal;
 use evolve_core::{Case, Matrix};
 
+use super::argument::{self, Notation};
 use super::checker::{BUNDLED, Proof, Theorem};
+use super::classes::Classes;
 use super::explorer::Explorer;
 use super::saved::{self, Contents, Saved};
 use super::searches::Searches;
@@ -15,6 +18,7 @@ use super::table::{self, Bundle, Proved, Reason, Table};
 use super::work::{Progress, Work};
 use super::writer::Writer;
 use crate::problem::bounds::Bounds;
+use crate::problem::holdings;
 use crate::support::error::{Error, Result};
 
 pub struct Prover<'a> {
@@ -23,6 +27,17 @@ pub struct Prover<'a> {
     pub bundle: Bundle,
     pub saved: Saved,
     pub work: Work<'a>,
+}
+
+/// The classes of a case's valid matrices that have so many ones.
+pub struct Enumeration {
+    pub ones: usize,
+    pub classes: Classes,
+    pub is_complete: bool,
+    /// Whether `ones` is proved to be the most possible.
+    pub is_extremal: bool,
+    /// Matrices with more ones than were known, of this case or smaller ones.
+    pub found: Vec<(Case, Matrix)>,
 }
 
 impl Prover<'_> {
@@ -59,8 +74,59 @@ impl Prover<'_> {
         })
     }
 
+    /// Without `ones`, it first settles the case, and lists the extremal matrices.
+    pub fn enumerate(
+        &self,
+        case: Case,
+        ones: Option<usize>,
+        time: Duration,
+    ) -> Result<Enumeration> {
+        let goal = |ones| Goal::new(case, ones).map_err(Error::Input);
+        goal(ones.unwrap_or(0))?;
+        self.exploring(&[case], time, |mut explorer| {
+            if ones.is_none() {
+                explorer.close(&[case])?;
+            }
+            let goal = goal(ones.unwrap_or_else(|| explorer.lower(case)))?;
+            let (mut matrices, is_complete) = explorer.list(goal);
+            let is_extremal = goal.ones == explorer.upper(case)
+                && (goal.ones == explorer.lower(case) || !matrices.is_empty());
+            if !is_complete {
+                let found = explorer.found.iter().filter(|it| it.0 == case.canonical());
+                let turned = |(of, matrix): &(Case, Matrix)| {
+                    if *of == case {
+                        matrix.clone()
+                    } else {
+                        matrix.transposed()
+                    }
+                };
+                let known = found.map(turned).chain([holdings::bundled(case).matrix]);
+                matrices.extend(known.filter(|matrix| matrix.ones() == goal.ones));
+            }
+            Ok(Enumeration {
+                ones: goal.ones,
+                classes: Classes::of(matrices, case == case.transposed(), &self.work)?,
+                is_complete: is_complete && (is_extremal || ones.is_some()),
+                is_extremal,
+                found: explorer.found,
+            })
+        })
+    }
+
+    /// The argument for one case in words. It names the bundled bounds that it rests on.
+    pub fn argument(&self, case: Case, notation: Notation) -> Result<String> {
+        let (table, searches) = self.table(&[case], self.assume_published)?;
+        let writer = Writer {
+            table: &table,
+            searches: &searches,
+            bundle: Bundle::Assumed,
+            cases: &[case],
+        };
+        argument::write(&writer.text(&self.work)?, notation, &self.work)
+    }
+
     /// A search never rests on a published bound, so that what it saves holds for any later use.
-    pub(super) fn exploring<T>(
+    fn exploring<T>(
         &self,
         cases: &[Case],
         time: Duration,

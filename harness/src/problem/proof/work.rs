@@ -33,7 +33,7 @@ pub enum Progress {
         closed: usize,
         open: usize,
     },
-    /// Of the lines, counted by their cases' m + n, which falls.
+    /// Of the values of m + n, from the greatest down.
     Writing { done: usize, all: usize },
     /// Of the lists.
     Replaying { done: usize, all: usize },

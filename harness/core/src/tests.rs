@@ -1,7 +1,7 @@
-//! Cases, matrices and their check, as other crates see them.
+//! Cases, matrices and their check.
 
-use evolve_core::check::{binomial, proves};
-use evolve_core::{Case, Matrix};
+use crate::check::{binomial, proves};
+use crate::{Case, Matrix};
 
 fn case(m: usize, n: usize, s: usize, t: usize) -> Case {
     Case::new(m, n, s, t).unwrap()
