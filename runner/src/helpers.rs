@@ -188,15 +188,16 @@ fn imports(tree: &syn::UseTree, prefix: &str) -> Vec<Item> {
     }]
 }
 
-/// Every identifier but the names of methods and fields.
+/// Every identifier but the names of methods, of fields, and of the functions that are being defined.
 fn collect_names(tokens: TokenStream, names: &mut BTreeSet<String>) {
-    let mut dots = 0;
+    let (mut dots, mut follows_fn) = (0, false);
     for token in tokens {
         match &token {
-            TokenTree::Ident(name) if dots != 1 => drop(names.insert(name.to_string())),
+            TokenTree::Ident(name) if dots != 1 && !follows_fn => drop(names.insert(name.to_string())),
             TokenTree::Group(group) => collect_names(group.stream(), names),
             _ => {}
         }
+        follows_fn = matches!(&token, TokenTree::Ident(word) if word == "fn");
         dots = match token {
             TokenTree::Punct(punct) if punct.as_char() == '.' => dots + 1,
             _ => 0,
@@ -225,6 +226,7 @@ fn construct_graphs() -> (Matrix, Matrix) { old() }
     #[test]
     fn a_helper_comes_with_what_it_needs_and_nothing_that_the_block_has() {
         let block = "use std::collections::BTreeMap;\nfn inner(n: usize) -> usize { 0 }\n\
+                     impl X { fn unused(&self) {} }\n\
                      fn construct_graphs() -> (Matrix, Matrix) { paley(); x.unused(); 0..walk(1) }\n";
         let spliced = splice_helpers(block, &[EARLIER, "fn walk() {}"], |name| name == "paley");
         assert_eq!(without_spliced_helpers(&spliced), block);
@@ -239,7 +241,7 @@ fn construct_graphs() -> (Matrix, Matrix) { old() }
             "fn construct",
         ];
         assert_eq!(once.map(count), [1; 7], "{spliced}");
-        assert_eq!(["fn unused", "fn paley"].map(count), [0; 2]);
+        assert_eq!(["fn unused()", "fn paley"].map(count), [0; 2]);
         assert_eq!(
             splice_helpers(&spliced, &[EARLIER], |name| name == "paley"),
             spliced

@@ -116,11 +116,7 @@ pub(super) async fn fill(context: &Context, args: FillArgs) -> Result<Status> {
         imported,
     } = fill
         .run(&evaluator, &records, &notifier, |standings| {
-            progress.update(
-                standings.at_published,
-                standings.cases,
-                &describe(standings),
-            );
+            progress.update_timed(fill.time, &describe(standings));
         })
         .await?;
     drop(progress);
