@@ -193,7 +193,9 @@ fn collect_names(tokens: TokenStream, names: &mut BTreeSet<String>) {
     let (mut dots, mut follows_fn) = (0, false);
     for token in tokens {
         match &token {
-            TokenTree::Ident(name) if dots != 1 && !follows_fn => drop(names.insert(name.to_string())),
+            TokenTree::Ident(name) if dots != 1 && !follows_fn => {
+                drop(names.insert(name.to_string()))
+            }
             TokenTree::Group(group) => collect_names(group.stream(), names),
             _ => {}
         }

@@ -2,12 +2,14 @@
 //! is singled out and each candidate for its image is tried.
 
 use super::permutation::{COLS, POINTS, Permutation, orbits};
+use crate::clock::out_of_time;
 use crate::combinatorics::bits;
 use crate::context;
 use crate::matrix::Matrix;
 use crate::rng::mix;
 
-/// The search gives up after this many colourings, which take about a tenth of a second.
+/// The search gives up after this many colourings, which take about a tenth of a second, or when
+/// time runs out.
 const MAX_COLOURINGS: usize = 10_000;
 
 /// A number for each line. A symmetry maps lines only to lines of their own colour.
@@ -128,8 +130,8 @@ impl Search<'_> {
         line: usize,
     ) -> Option<Permutation> {
         self.colourings += 1;
-        let colouring =
-            (self.colourings < MAX_COLOURINGS).then(|| above.singling_out(self.g, line));
+        let may_go_on = self.colourings < MAX_COLOURINGS && !out_of_time();
+        let colouring = may_go_on.then(|| above.singling_out(self.g, line));
         let colouring = colouring.filter(|colouring| colouring.digest() == path[0].digest())?;
         if path.len() > 1 {
             let mut class = colouring.largest_class()?.into_iter();

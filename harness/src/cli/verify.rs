@@ -7,12 +7,13 @@ use serde::Serialize;
 
 use super::cases::Size;
 use super::context::Context;
+use super::prove::effort::Display;
 use super::status::Status;
 use super::terminal;
 use crate::problem::bounds::Bounds;
 use crate::problem::check::Violation;
 use crate::problem::matrix_file::{self, InputFormat, ReadOptions, Reading};
-use crate::problem::proof::{self, Proof, ProofError, Theorem};
+use crate::problem::proof::{self, Proof, ProofError, Theorem, Work};
 use crate::problem::verdict::MatrixVerdict;
 use crate::store::database::Store;
 use crate::store::folders::{BEST_MATRIX, BEST_TRANSPOSED};
@@ -205,7 +206,14 @@ fn check_proof(context: &Context, file: &Path, text: &str) -> Result<Status> {
         claims: &'a [String],
         unchecked: &'a [String],
     }
-    let theorems = match Proof::read(text) {
+    let display = Display::new(None);
+    let work = Work {
+        progress: &|progress| display.show(progress),
+        ..Work::silent()
+    };
+    let read = Proof::read_with(text, &work);
+    drop(display);
+    let theorems = match read {
         Ok(proof) => proof.theorems(),
         Err(error) => {
             terminal::note(&format!(

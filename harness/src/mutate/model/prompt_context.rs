@@ -45,7 +45,7 @@ pub struct Mutation<'a> {
     examples: Vec<Shown<'a>>,
     /// The model's latest attempt, unless that is the parent.
     latest: Option<Shown<'a>>,
-    best: Option<Best>,
+    best: Option<BestMatrix>,
     ideas: Vec<Idea<'a>>,
     kept: Vec<KeptMatrix>,
     helpers: Vec<String>,
@@ -81,7 +81,7 @@ struct Shown<'a> {
 }
 
 #[derive(Serialize)]
-struct Best {
+struct BestMatrix {
     id: Id,
     ones: usize,
     rows: Vec<String>,
@@ -118,7 +118,7 @@ impl<'a> Problem<'a> {
             lower: bounds.lower.value,
             upper: bounds.best_upper(),
             listed: bounds.listed,
-            published: bounds.listed && bounds.lower.carried_from.is_none(),
+            published: bounds.listed && !bounds.lower.is_derived(),
             reference: reference.trim_end(),
             searches: settings.prompting.vocabulary == Vocabulary::Full,
             neighbours: settings.records.is_some(),
@@ -135,7 +135,7 @@ impl<'a> Mutation<'a> {
         let best = brief
             .best
             .as_ref()
-            .and_then(|best| Some(Best::of(best.id(), best.matrix()?)));
+            .and_then(|best| Some(BestMatrix::of(best.id(), best.matrix()?)));
         let next = best.as_ref().map_or(0, |best| best.ones + 1);
         let target = settings.target.unwrap_or(next.max(problem.lower));
         let is_only_a_floor =
@@ -264,14 +264,14 @@ impl Shown<'_> {
     }
 }
 
-impl Best {
-    fn of(id: Id, matrix: &Matrix) -> Best {
+impl BestMatrix {
+    fn of(id: Id, matrix: &Matrix) -> BestMatrix {
         let counts = |mut degrees: Vec<usize>| {
             degrees.sort_unstable();
             let runs = degrees.chunk_by(|a, b| a == b);
             Vec::from_iter(runs.map(|run| format!("{}×{}", run[0], run.len()))).join(" ")
         };
-        Best {
+        BestMatrix {
             id,
             ones: matrix.ones(),
             rows: matrix.row_strings(),

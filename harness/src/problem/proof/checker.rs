@@ -50,6 +50,7 @@ pub fn is_proof(text: &str) -> bool {
 
 impl Proof {
     /// Checks every line and replays every search, in silence and on every core.
+    #[cfg(test)]
     pub fn read(text: &str) -> Result<Proof, ProofError> {
         Proof::read_with(text, &Work::silent())
     }
