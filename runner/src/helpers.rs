@@ -194,7 +194,7 @@ fn collect_names(tokens: TokenStream, names: &mut BTreeSet<String>) {
     for token in tokens {
         match &token {
             TokenTree::Ident(name) if dots != 1 && !follows_fn => {
-                drop(names.insert(name.to_string()))
+                names.insert(name.to_string());
             }
             TokenTree::Group(group) => collect_names(group.stream(), names),
             _ => {}
