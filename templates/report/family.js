@@ -1,7 +1,7 @@
 // The report of a family's run.
 
 const best = data.attempts.find((attempt) => attempt.id === data.best);
-const tally = ({ won, tied, lost }) => `won ${won}, tied ${tied}, lost ${lost}`;
+const tally = ({ won, tied, lost }) => `won\u00a0${won}, tied\u00a0${tied}, lost\u00a0${lost}`;
 const gainOf = ({ ones, against }) => (ones === null ? -Infinity : against === null ? Infinity : ones - against);
 const kindOf = (gain) => (gain > 0 ? "won" : gain < 0 ? "lost" : "tied");
 const signed = (number) => (number > 0 ? `+${number}` : `${number}`.replace("-", "−"));

@@ -94,7 +94,8 @@ pub fn latex(case: Case, explanation: &Explanation) -> String {
 \begin{{document}}
 
 \begin{{proposition}}
-$z({m},{n};{s},{t}) \geq {ones}$.
+Some ${m} \times {n}$ matrix of zeros and ones has {ones} ones and no all-ones submatrix of {s} rows
+and {t} columns. That is, $z({m},{n};{s},{t}) \geq {ones}$.
 \end{{proposition}}
 
 \begin{{proof}}
@@ -165,7 +166,7 @@ fn steps(construction: &Construction) -> Vec<Step> {
         });
     let renumber = match construction.clear.len() + construction.set.len() {
         0 => "",
-        _ => " Number the remaining ones from 0 again, in the same order.",
+        _ => " Number the remaining rows and columns from 0 again, in the same order.",
     };
     steps.extend(
         deleted
