@@ -223,9 +223,12 @@ fn a_search_proves_what_counting_cannot_and_puts_it_into_words() {
         text.starts_with("Theorem. Z(10,10,4,5) ≤ 78") && text.contains("): 0\n"),
         "{text}"
     );
-    let latex = desk.run("prove --case 11x21 --argument latex").ok().stdout;
+    let latex = desk
+        .run("prove --case 7x9 --forbid 3x5 --argument latex")
+        .ok()
+        .stdout;
     assert!(
-        latex.is_ascii() && latex.contains("\\le 116$") && latex.contains(", times $"),
+        latex.is_ascii() && latex.contains("\\le 48$") && latex.contains(", times $"),
         "{latex}"
     );
 
