@@ -86,10 +86,16 @@ fn check_sample(desk: &Desk, seed: &str) {
         searched.map(|row| format!("{}x{} --forbid {}x{}", row[0], row[1], row[2], row[3]));
     let rows = fields(PROVED)
         .map(|row| format!("{}x{}-30 --forbid {}x{}", row[2], row[3], row[0], row[1]));
-    let mut samples = Vec::from_iter(searched.chain(rows));
-    rng.shuffle(&mut samples);
+    let [searched, rows] = [Vec::from_iter(searched), Vec::from_iter(rows)].map(|mut cases| {
+        rng.shuffle(&mut cases);
+        cases
+    });
+    let samples = searched
+        .iter()
+        .zip(&rows)
+        .flat_map(|(one, other)| [one, other]);
     let (started, mut bounds, mut searches) = (Instant::now(), 0, 0);
-    for (k, cases) in samples.iter().enumerate() {
+    for (k, cases) in samples.enumerate() {
         if started.elapsed() > Duration::from_secs(40) {
             break;
         }
