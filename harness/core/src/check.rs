@@ -104,6 +104,7 @@ mod tests {
             assert_eq!(violations(&g, s, t), expected as u64);
             match first_violation(&g, s, t) {
                 Some(v) => {
+                    assert!(v.rows.is_sorted_by(|a, b| a < b));
                     assert!((v.rows.len(), v.columns.len()) == (s, t) && full(&v.rows, &v.columns))
                 }
                 None => assert_eq!(expected, 0),
