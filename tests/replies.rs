@@ -167,7 +167,7 @@ fn the_same_syntax_tree_is_not_built_twice() {
 fn later_prompts_show_the_run_so_far_under_an_unchanging_start_and_a_cap() {
     let padded = |k: usize| format!("{}{}", "// Padding.\n".repeat(k * k), block_with(23 + k, k));
     let (desk, server) = (Desk::new(), Server::start(move |k, _| gives(&padded(k))));
-    desk.write("evolve.toml", "prompt_tokens = 4200");
+    desk.write("evolve.toml", "prompt_tokens = 4850");
     desk.json(&server.run("--iterations 21"));
     let bodies = server.bodies();
     let system = text(&bodies[0]["messages"][0]["content"]);
@@ -177,7 +177,7 @@ fn later_prompts_show_the_run_so_far_under_an_unchanging_start_and_a_cap() {
     );
     for body in &bodies {
         assert_eq!(body["messages"][0]["content"], system);
-        assert!(system.len() + asked(body).len() < 4_200 * 7 / 2);
+        assert!(system.len() + asked(body).len() < 4_850 * 7 / 2);
     }
     let all: String = bodies.iter().map(asked).collect();
     for part in [

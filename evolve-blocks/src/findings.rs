@@ -123,10 +123,12 @@ fn observe(g: &Matrix) {
     }
 }
 
-/// The block's own best find so far.
+/// Puts the block's own best find, if it has one, in place of its result.
 #[doc(hidden)]
-pub fn own_find() -> Option<Matrix> {
-    FINDINGS.with_borrow(|findings| findings.own)
+pub fn replace_by_own_find(result: &mut Matrix) {
+    *result = FINDINGS
+        .with_borrow(|findings| findings.own)
+        .unwrap_or(*result);
 }
 
 /// The findings of a block that has ended.

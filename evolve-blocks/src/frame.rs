@@ -7,7 +7,7 @@ use std::time::Duration;
 pub use crate::clock::{CpuClock, TICKS, out_of_time, replay, replay_ticks, start_clock};
 pub use crate::context::forbid;
 use crate::findings::{self, MAX_KEPT};
-pub use crate::findings::{note, own_find};
+pub use crate::findings::{note, replace_by_own_find};
 use crate::matrix::Matrix;
 use crate::{clock, context};
 
@@ -51,9 +51,32 @@ pub fn set_seed(seed: u64) {
 }
 
 /// Adds an input, which has already given `ones` at M×N; 0 if it has not been tried there.
-#[doc(hidden)]
-pub fn give(slot: Slot, n: usize, rows: &[u64], ones: usize) {
+fn give(slot: Slot, n: usize, rows: &[u64], ones: usize) {
     GIVEN.with_borrow_mut(|given| given.push((slot, Matrix::from_masks(n, rows), ones)));
+}
+
+/// A frozen matrix: its columns, its rows, and the ones that it has already given.
+type Frozen<'a> = (usize, &'a [u64], usize);
+
+/// Adds the inputs of a crate's `inputs.rs`. Code in the frame would be compiled with every block.
+#[doc(hidden)]
+pub fn give_frozen(
+    best_known: &[u64],
+    neighbours: &[(usize, &[u64])],
+    kept: &[Frozen],
+    parent: &[Frozen; 2],
+) {
+    give(Slot::BestKnown, context::case().1, best_known, 0);
+    for &(n, rows) in neighbours {
+        give(Slot::Neighbours, n, rows, 0);
+    }
+    let kept = kept.iter().map(|kept| (Slot::Kept, kept));
+    let parent = [Slot::ParentFind, Slot::ParentSource]
+        .into_iter()
+        .zip(parent);
+    for (slot, &(n, rows, ones)) in kept.chain(parent) {
+        give(slot, n, rows, ones);
+    }
 }
 
 /// The inputs in a slot.

@@ -1,8 +1,9 @@
-// The atlas. `#new` shows what is new, `#3x4` a grid, and `#13x15-3x4` one of its cases.
+// The atlas. `#new` shows what is new, `#follows` what follows from it, `#3x4` a grid, and `#13x15-3x4` one of its cases.
 
 const SIDE = 30;
 const LISTED = 12;
 const NEWS = "new";
+const FOLLOWS = "follows";
 const key = ({ m, n, s, t }) => `${m}x${n}-${s}x${t}`;
 const flags = ({ m, n, s, t }) => `--case ${m}x${n} --forbid ${s}x${t}`;
 const number = (count) => count.toLocaleString("en");
@@ -142,6 +143,24 @@ function drawNews() {
     html("table", {}, html("tr", {}, html("th", {}, "s×t"), columns.map(([name]) => html("th", { scope: "col" }, name))), shapes.map(line)));
 }
 
+function drawConsequences() {
+  const table = (headings, rows) => html("table", {}, html("tr", {}, headings.map((name) => html("th", { scope: "col" }, name))),
+    rows.map((row) => html("tr", {}, row.map((value) => html("td", {}, value)))));
+  const ramsey = ({ colours, at_most: n, edges, from_published }) =>
+    [`b(${colours}) ≤ ${n}`, from_published ?? "none", `${edges.join(" + ")} < ${n * n}`];
+  const term = ({ n, value, is_open_in_table }, k) => [k > 0 && ", ", html(is_open_in_table ? "b" : "span", {}, `a(${n})\u00a0=\u00a0${value}`)];
+  const sequence = ({ id, s, t, extra_columns: more, terms }) =>
+    [[id, html("div", { class: "faint" }, `Z(n,n${more ? `+${more}` : ""},${s},${t}) + 1`)], terms.map(term)];
+  return [
+    section("ramsey", "Bipartite Ramsey numbers",
+      html("p", { class: "faint" }, "However the edges of K(n,n) are coloured, with n at least b(s,t,…), the first colour has a K(s,s), or the second a K(t,t), and so on. That holds once the proved bounds on Z(n,n,s,s), Z(n,n,t,t), … add up to less than n². We have not compared these with the literature on Ramsey numbers, so none is called new."),
+      table(["Bound", "From our table", "Because"], data.ramsey_bounds.map(ramsey))),
+    section("oeis", "Terms of OEIS sequences",
+      html("p", { class: "faint" }, "Each has a matrix and a proof here. A term in bold is open in our table of published bounds; the OEIS itself may have it."),
+      table(["Sequence", "Terms"], data.sequences.map(sequence))),
+  ];
+}
+
 const verdicts = {
   "open": (cell) => `Open, with a gap of ${gap(cell)}.`,
   "exact-as-published": () => "Exact as published.",
@@ -266,7 +285,7 @@ function drawLookup() {
   function go(event) {
     event.preventDefault();
     const [m, n, ...shape] = (input.value.match(/\d+/g) ?? []).map(Number);
-    const [s, t = s] = shape.length > 0 ? shape : shown === NEWS ? [3, 3] : shown.split("x").map(Number);
+    const [s, t = s] = shape.length > 0 ? shape : shapes.includes(shown) ? shown.split("x").map(Number) : [3, 3];
     if (find(m, n, s, t)) location.hash = key({ m, n, s, t });
     else input.setCustomValidity(`Give s ≤ m ≤ ${SIDE} and t ≤ n ≤ ${SIDE}, with s and t from 2 to 6.`);
     input.reportValidity();
@@ -276,7 +295,8 @@ function drawLookup() {
 
 const { counts } = data;
 const figure = (count, meaning) => html("p", {}, html("b", {}, number(count)), meaning);
-const tabs = [NEWS, ...shapes].map((name) => html("a", { href: `#${name}` }, name === NEWS ? "What is new" : name.replace("x", "×")));
+const titles = { [NEWS]: "What is new", [FOLLOWS]: "What follows" };
+const tabs = [NEWS, FOLLOWS, ...shapes].map((name) => html("a", { href: `#${name}` }, titles[name] ?? name.replace("x", "×")));
 const view = html("div", {});
 let shown;
 
@@ -290,7 +310,7 @@ fill(main, {}, [
     figure(counts.settled_by_proof, "open cases settled with a proof"),
     counts.settled_on_published_upper > 0 && figure(counts.settled_on_published_upper, "more if a published upper bound holds"),
     counts.yours > 0 && figure(counts.yours, `improved by your records, ${counts.imported} with an import`)),
-  html("nav", { "aria-label": "The forbidden submatrix" }, tabs[0], html("span", { class: "faint" }, "s×t"), tabs.slice(1), drawLookup()),
+  html("nav", { "aria-label": "The forbidden submatrix" }, tabs.slice(0, 2), html("span", { class: "faint" }, "s×t"), tabs.slice(2), drawLookup()),
   view,
   html("p", { class: "faint" }, "The whole table: ", html("a", { href: "atlas.csv" }, "CSV"), ", or ",
     html("a", { href: "atlas.json" }, "JSON"), " with the matrices. Their ", html("a", { href: "sources.csv" }, "sources"), " are apart."),
@@ -301,12 +321,12 @@ function route() {
   if (numbers.length === 2 && Math.max(...numbers) > 6) numbers.push(3, 3);
   const cell = numbers.length === 4 && find(...numbers);
   const shape = numbers.slice(-2).sort().join("x");
-  const wanted = shapes.includes(shape) ? shape : NEWS;
+  const wanted = shapes.includes(shape) ? shape : location.hash === `#${FOLLOWS}` ? FOLLOWS : NEWS;
   // A case from a list leaves the reader's place on the page as it is.
   if (shown !== wanted && !(cell && document.activeElement.closest(".cases"))) {
     shown = wanted;
     const [s, t] = shape.split("x").map(Number);
-    view.replaceChildren(...(shown === NEWS ? [drawNews()] : [drawGrid(s, t), drawOpenCases(s, t)]));
+    view.replaceChildren(...(shown === NEWS ? [drawNews()] : shown === FOLLOWS ? drawConsequences() : [drawGrid(s, t), drawOpenCases(s, t)]));
     tabs.forEach((tab) => tab.setAttribute("aria-current", tab.hash === `#${shown}`));
   }
   document.title = `${cell ? caseName(cell) : "Zarankiewicz atlas"} · evolve`;

@@ -5,7 +5,6 @@
 mod argument;
 mod checker;
 mod classes;
-#[cfg_attr(not(test), allow(dead_code, reason = "no page shows them yet"))]
 pub mod consequences;
 mod explorer;
 mod lists;

@@ -37,19 +37,13 @@ pub fn parent_source() -> Matrix {
 pub(crate) fn accept_frozen_inputs() {
     dsl::begin(M, N, S, T);
     dsl::set_seed(inputs::SEED);
-    dsl::give(Slot::BestKnown, N, inputs::BEST_KNOWN, 0);
-    for &(n, rows) in inputs::NEIGHBOURS {
-        dsl::give(Slot::Neighbours, n, rows, 0);
-    }
-    let kept = inputs::KEPT.iter().map(|&kept| (Slot::Kept, kept));
-    let parent = [Slot::ParentFind, Slot::ParentSource].into_iter().zip(inputs::PARENT);
-    for (slot, (n, rows, ones)) in kept.chain(parent) {
-        dsl::give(slot, n, rows, ones);
-    }
+    dsl::give_frozen(inputs::BEST_KNOWN, inputs::NEIGHBOURS, inputs::KEPT, &inputs::PARENT);
 }
 
 /// The block's result. If the run recorded a better matrix that it only met, that one.
-pub(crate) fn as_recorded((construction, prospect): (Matrix, Matrix)) -> (Matrix, Matrix) {
-    let find = dsl::own_find().filter(|_| inputs::RETURNS_FIND);
-    (find.unwrap_or(construction), prospect)
+pub(crate) fn as_recorded(mut result: (Matrix, Matrix)) -> (Matrix, Matrix) {
+    if inputs::RETURNS_FIND {
+        dsl::replace_by_own_find(&mut result.0);
+    }
+    result
 }

@@ -1,5 +1,7 @@
 //! Filling in the prompt templates.
 
+use std::sync::OnceLock;
+
 use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior};
 use serde::Serialize;
@@ -10,7 +12,7 @@ use super::reference::reference;
 use crate::mutate::mutator::{Brief, Failure};
 use crate::store::attempt::Change;
 use crate::store::call::Prompt;
-use crate::store::settings::{Preset, Settings};
+use crate::store::settings::{Preset, Settings, Vocabulary};
 use crate::support::error::{Error, Result, refuse};
 use crate::support::templating;
 
@@ -20,7 +22,9 @@ const SHORT: usize = 6_000;
 pub struct Prompter {
     hint: Option<String>,
     templates: Environment<'static>,
-    reference: String,
+    vocabulary: Vocabulary,
+    /// Written when it is first needed, since that means parsing the whole DSL.
+    reference: OnceLock<String>,
 }
 
 /// On the high side: code and digits take more tokens than prose.
@@ -54,24 +58,28 @@ impl Prompter {
                 .add_template_owned(name, text.to_owned())
                 .map_err(unusable)?;
         }
-        let reference = reference(settings.prompting.vocabulary);
         Ok(Prompter {
             hint: settings.prompting.hint.clone(),
             templates,
-            reference,
+            vocabulary: settings.prompting.vocabulary,
+            reference: OnceLock::new(),
         })
+    }
+
+    fn reference(&self) -> &str {
+        self.reference.get_or_init(|| reference(self.vocabulary))
     }
 
     /// Asks for a change to the parent, leaving out the least useful parts until it fits in `cap`.
     pub fn mutation(&self, brief: &Brief, change: Change, cap: usize) -> Result<Prompt> {
         if let Some(family) = &brief.settings.family {
             return self.family_mutation(
-                FamilyContext::of(family, &self.reference, brief, change),
+                FamilyContext::of(family, self.reference(), brief, change),
                 brief,
                 cap,
             );
         }
-        let problem = Problem::of(&brief.settings, &self.reference);
+        let problem = Problem::of(&brief.settings, self.reference());
         let mut context = Mutation::of(&problem, brief, change);
         let is_ours = brief.settings.preset.is_none()
             && !brief.settings.prompting.templates.contains_key("mutate.md");
@@ -120,7 +128,7 @@ impl Prompter {
     }
 
     pub fn repair(&self, brief: &Brief, failure: &Failure) -> Result<Prompt> {
-        let problem = Problem::of(&brief.settings, &self.reference);
+        let problem = Problem::of(&brief.settings, self.reference());
         let context = Repair {
             problem: &problem,
             block: failure.block.trim_end(),
@@ -128,7 +136,7 @@ impl Prompter {
         };
         match &brief.settings.family {
             Some(family) => {
-                let system = FamilyContext::of(family, &self.reference, brief, Change::Rewrite);
+                let system = FamilyContext::of(family, self.reference(), brief, Change::Rewrite);
                 self.render(("family-system.md", &system), ("repair.md", &context))
             }
             None => self.render(("system.md", &problem), ("repair.md", &context)),

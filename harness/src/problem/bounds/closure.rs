@@ -172,8 +172,13 @@ pub(super) fn roman(m: usize, n: usize, s: usize, t: usize) -> usize {
         let numerator = capacity * s as u64 + ((k + 1) * (s - 1) * n) as u64 * per_column;
         (numerator / (per_column * s as u64)) as usize
     };
-    // From k = 2m on, the second term alone exceeds mn.
-    (s - 1..=2 * m).map(at).fold(m * n, usize::min)
+    // The second term grows with k, and once it alone reaches the least, no later k helps.
+    let (mut least, mut k) = (m * n, s - 1);
+    while (k + 1) * (s - 1) * n / s < least {
+        least = least.min(at(k));
+        k += 1;
+    }
+    least
 }
 
 #[test]

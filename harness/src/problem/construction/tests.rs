@@ -136,11 +136,16 @@ fn a_design_gets_its_parameters() {
 fn a_symmetric_matrix_with_no_name_is_recovered_from_a_part() {
     // Its differences are distinct, and no further shift would keep them so.
     let g = dsl::Matrix::circulant(26, &[0, 1, 4, 9, 11]);
-    let matrix = cut_and_shuffled(&g, [2, 1], &mut Rng::new(1));
-    assert!(!Construction::of(&matrix).is_short());
-    let found = explained(&matrix, 2, 2, false);
-    assert!(found.same && found.construction.entries() <= 8);
-    assert_builds(&found.construction, &matrix);
+    let entries = |seed| {
+        let matrix = cut_and_shuffled(&g, [2, 1], &mut Rng::new(seed));
+        assert!(!Construction::of(&matrix).is_short());
+        let found = explained(&matrix, 2, 2, false);
+        assert_builds(&found.construction, &matrix);
+        assert!(found.same && found.construction.is_short());
+        found.construction.entries()
+    };
+    // Completing is a random search, and does not always reach the whole circulant.
+    assert_eq!((1..=6).map(entries).min(), Some(8));
 }
 
 #[test]

@@ -12,6 +12,7 @@ use super::row::AtlasRow;
 use crate::problem::bounds::{AS_OF, Source};
 use crate::problem::construction::{Construction, bundled};
 use crate::problem::matrix_file::kyoto;
+use crate::problem::proof::consequences::{self, RamseyBound, Sequence};
 use crate::publish::html;
 use crate::support::error::Result;
 use crate::support::files;
@@ -44,6 +45,8 @@ struct Page<'a> {
     table: Table<PageCell<'a>>,
     sources: &'static [Source],
     version: &'static str,
+    ramsey_bounds: Vec<RamseyBound>,
+    sequences: Vec<Sequence>,
 }
 
 #[derive(Serialize)]
@@ -159,6 +162,8 @@ fn page(atlas: &Atlas, shown: &[Shown]) -> String {
             table,
             sources,
             version,
+            ramsey_bounds: consequences::ramsey_bounds(),
+            sequences: consequences::sequences(),
         },
     )
 }
