@@ -166,6 +166,11 @@ fn a_runs_construction_is_exported_as_a_generator_with_no_matrix_in_it() {
 #[ignore = "needs python3 and pdflatex"]
 fn the_python_builds_the_matrix_and_the_latex_compiles() {
     let desk = Desk::new();
+    let compile = |document: String| {
+        desk.write("paper.tex", document);
+        let flags = ["-interaction=nonstopmode", "paper.tex"];
+        Ran::of(desk.program("pdflatex").args(flags)).ok();
+    };
     for case in [
         "7x7 --forbid 2x2",
         "30x30",
@@ -180,16 +185,66 @@ fn the_python_builds_the_matrix_and_the_latex_compiles() {
                 .stdout
         };
         desk.write("build.py", explain("python"));
-        desk.write("paper.tex", explain("latex"));
         let built = Ran::of(desk.program("python3").arg("build.py")).ok().stdout;
         assert_eq!(
             built,
             rows(&desk.json(&format!("explain --case {case}"))["matrix"])
         );
-        Ran::of(
-            desk.program("pdflatex")
-                .args(["-interaction=nonstopmode", "paper.tex"]),
-        )
-        .ok();
+        compile(explain("latex"));
     }
+    // By counting, by search, and with nothing to prove.
+    for case in ["30x30", "10x10 --forbid 4x5", "2x2"] {
+        let argument = format!("prove --case {case} --argument latex");
+        compile(desk.run(&argument).ok().stdout);
+    }
+}
+
+#[test]
+fn a_record_keeps_its_source_and_the_shorter_construction_wins_a_tie() {
+    let desk = Desk::new();
+    let run = |name: &str, result: &str| {
+        // Nothing can tell from so deep a cut that it came from a circulant.
+        let body = format!(
+            "let rng = &mut Rng::new(1);
+            let shift = Symmetry::cycles(&[57], &[57]);
+            let whole = Walk::new(&Matrix::circulant(57, &[0, 1, 3, 13, 32, 36, 43, 52]), &shift, rng).best();
+            let mut lines: Vec<usize> = (0..57).collect();
+            rng.shuffle(&mut lines);
+            let cut = whole.select(&lines[..M], &lines[57 - N..]);
+            g = {result};"
+        );
+        desk.write("block.rs", block(&body));
+        let flags = "--case 40x41 --forbid 2x2 --start block.rs --iterations 0 --records records";
+        desk.run(&format!("{flags} --out {name}")).ok().stdout
+    };
+    let copied = run("copied", "Matrix::from_fn(M, N, |i, j| cut.get(i, j))");
+    assert!(copied.contains("no short construction"), "{copied}");
+    let record = || {
+        let files = desk.files("records/2x2/40x41");
+        assert_eq!(files.len(), 1);
+        files[0].display().to_string()
+    };
+    assert!(!desk.read(&record()).contains("source"));
+
+    let cut = run("cut", "cut");
+    assert!(
+        cut.contains("on 57×57, less 17 rows and 16 columns"),
+        "{cut}"
+    );
+    assert!(
+        desk.read(&record())
+            .contains("source: 34 entries; 57 columns")
+    );
+    for subject in ["cut", &record()] {
+        let explained = desk.json(&format!("explain {subject}"));
+        assert!(explained["entries"] == 34 && explained["same"] == true);
+    }
+    let verified = desk.json(&format!("verify {}", record()));
+    assert!(!verified["unchecked"].to_string().contains("source"));
+
+    // A damaged source costs the construction, and never the record.
+    let damaged = desk.read(&record()).replace("57 columns", "5 columns");
+    desk.write(&record(), damaged);
+    let explained = desk.json(&format!("explain {}", record()));
+    assert_eq!(explained["ones"], verified["ones"]);
 }

@@ -232,3 +232,17 @@ fn slurm_runs_a_sweep_on_both_nodes_and_survives_cancellation() {
         "{logs}"
     );
 }
+
+#[test]
+#[ignore = "needs a Slurm cluster of two nodes"]
+fn slurm_runs_a_search_for_proofs() {
+    let desk = Desk::new();
+    let proved = desk.json("prove --case 10x10 --forbid 4x4-5 --from-nothing --time 5m --slurm 2");
+    assert_eq!(proved["cells"][1]["upper"], 78);
+    let logs = desk.files("proof-work/slurm").into_iter();
+    let logs = String::from_iter(logs.map(|file| std::fs::read_to_string(file).unwrap()));
+    assert!(
+        logs.contains("Task 0 on n") && logs.contains("Task 1 on n"),
+        "{logs}"
+    );
+}

@@ -268,6 +268,21 @@ fn a_search_that_is_killed_twenty_times_ends_with_the_same_bounds() {
 }
 
 #[test]
+fn ctrl_c_ends_a_search_and_keeps_what_it_has_proved() {
+    let desk = Desk::new();
+    let command = "prove --case 14x14 --forbid 4x5 --from-nothing";
+    let child = desk.spawn(&format!("{command} --time 1h --jobs 1"));
+    let has_searched = |file| std::fs::read_to_string(file).is_ok_and(|it| it.contains("searched"));
+    wait_until(|| desk.files("proof-work").into_iter().any(has_searched));
+    stop(child, rustix::process::Signal::INT).exits(130, "The same command continues it");
+    desk.json(&format!(
+        "{} --out proof.jsonl",
+        command.replace("case 14x14", "cases 4-14x5-14")
+    ));
+    assert!(desk.read("proof.jsonl").contains(r#""search":true"#));
+}
+
+#[test]
 fn a_run_stops_at_a_proved_bound_and_says_that_it_settles_the_case() {
     let desk = Desk::new();
     let bounds = desk.json("bounds --case 7x9 --forbid 3x5");

@@ -1,4 +1,4 @@
-//! Submitting sweeps, with scripts in place of Slurm's commands. `outside` tries the real ones.
+//! Submitting sweeps and searches, with scripts in place of Slurm's commands. `outside` tries the real ones.
 
 use crate::support::*;
 
@@ -150,4 +150,30 @@ fn a_task_does_not_inherit_the_cores_of_the_job_that_submits_it() {
     Ran::of(command.env("SLURM_CPUS_PER_TASK", "48")).ok();
     let submitted = desk.read("submitted");
     assert!(submitted.starts_with("[]") && submitted.contains("--cpus-per-task=1 "));
+}
+
+#[test]
+fn a_search_is_dealt_out_by_shape_and_its_tasks_work_is_gathered() {
+    let desk = cluster("");
+    let command = "prove --cases 9-10x10 --forbid 4x4-5 --from-nothing --save 'my $work' --slurm 3";
+    run(&desk, command).exits(2, "needs --time");
+    let command = format!("{command} --time 5m --memory 1G");
+    let script = run(&desk, &format!("{command} --dry-run")).exits(0, "gets 2 tasks, not 3");
+    assert!(script.stdout.contains("#SBATCH --array=0-1\n") && !desk.path("my $work").exists());
+
+    desk.script("bin/sbatch", "echo 42");
+    run(&desk, &command).exits(3, "every task was killed");
+    desk.script(
+        "bin/sbatch",
+        "for script; do :; done; for k in 0 1; do SLURM_ARRAY_TASK_ID=$k sh \"$script\"; done; echo 43",
+    );
+    let proved = run(&desk, &format!("{command} --json --out proof.jsonl")).ok();
+    let cells = proved.json()["cells"].clone();
+    assert!(
+        items(&cells)
+            .iter()
+            .all(|it| it["upper"] == it["best_lower"])
+    );
+    assert_eq!(cells[3]["upper"], 78);
+    desk.run("verify proof.jsonl").ok();
 }

@@ -42,7 +42,7 @@ impl Matrix {
             n: self.m,
             rows: self.cols,
             cols: self.rows,
-            origin: self.origin,
+            origin: self.origin.transposed(),
         }
     }
 
@@ -54,7 +54,9 @@ impl Matrix {
     /// These rows and columns, in this order.
     pub fn select(&self, rows: &[usize], cols: &[usize]) -> Matrix {
         context::spend((rows.len() * cols.len() / 2) as u64);
-        Matrix::from_fn(rows.len(), cols.len(), |i, j| self.get(rows[i], cols[j])).made_from(self)
+        let g = Matrix::from_fn(rows.len(), cols.len(), |i, j| self.get(rows[i], cols[j]));
+        let lines = [rows, cols].map(|lines| lines.iter().copied().filter(|&line| line < 64));
+        g.with_origin(self.origin.of_lines(lines))
     }
 
     /// The rows and columns of these masks.
@@ -66,7 +68,8 @@ impl Matrix {
             }
         }
         context::spend(self.ones() as u64);
-        g.made_from(self).as_valid_as(self)
+        g.with_origin(self.origin.of_lines([rows, cols].map(bits)))
+            .as_valid_as(self)
     }
 
     pub(crate) fn without_empty_lines(&self) -> Matrix {

@@ -157,27 +157,38 @@ impl Matrix {
         found
     }
 
-    /// This matrix, marked as made from `start`.
-    pub(crate) fn made_from(mut self, start: &Matrix) -> Matrix {
-        self.origin = start.origin;
+    /// This matrix, marked with where it came from.
+    pub(crate) fn with_origin(mut self, origin: Origin) -> Matrix {
+        self.origin = origin;
         self
     }
 
-    /// This matrix, marked as the source of whatever is made from it.
+    /// This matrix, marked as the source of whatever is made from it, unless it is still so near an
+    /// earlier, more symmetric source that this describes it more briefly.
     pub(crate) fn marked_as_source(mut self, symmetry: Option<OrbitSizes>) -> Matrix {
-        let rows = self.rows;
-        self.origin.source = Some(Source { rows, symmetry });
+        let cells = |symmetry: Option<OrbitSizes>| symmetry.map_or(1, |sizes| sizes.cells);
+        let is_briefer = |old: &Source| {
+            cells(old.symmetry) > cells(symmetry) && {
+                context::spend((self.m * self.n / 2) as u64);
+                old.entries_for(&self.rows[..self.m], self.n) < self.ones() / cells(symmetry)
+            }
+        };
+        if !self.origin.source.as_ref().is_some_and(is_briefer) {
+            self.origin.source = Some(Source::new(self.rows, (self.m, self.n), symmetry));
+        }
         self
     }
 
-    /// What it was cut or polished from: the last result under a symmetry, or else the first to be resized.
+    /// The symmetric matrix that it was cut or polished from, or else the first to be resized.
     ///
-    /// Empty lines at the ends are left out.
+    /// Its lines are in such an order that this matrix came from its top left corner.
     pub fn source(&self) -> Option<Matrix> {
         let source = self.origin.source.as_ref()?;
-        let m = source.rows.iter().rposition(|&row| row != 0)? + 1;
-        let n = source.rows.iter().fold(0, |all, row| all | row).ilog2() as usize + 1;
-        Some(Matrix::from_masks(n, &source.rows[..m]))
+        let (rows, cols) = (source.in_order(0, self.m), source.in_order(1, self.n));
+        let g = Matrix::from_fn(rows.len(), cols.len(), |i, j| source.get(rows[i], cols[j]));
+        let m = g.rows.iter().rposition(|&row| row != 0)? + 1;
+        let n = g.cols.iter().rposition(|&col| col != 0)? + 1;
+        Some(Matrix { m, n, ..g })
     }
 
     /// A one here would be in no violation.

@@ -57,7 +57,7 @@ impl Lanes {
         })
     }
 
-    /// Joins the answers for groups of `G` rows, unrolled for matrices of up to 32×32.
+    /// Joins the answers for groups of `G` rows, unrolled for each range of sizes.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn gather<const G: usize>(&self, group: impl Fn(usize, bool) -> u64) -> u64 {
@@ -68,6 +68,8 @@ impl Lanes {
             (..=16, false) => upto(16, false),
             (..=32, false) => upto(32, false),
             (..=32, true) => upto(32, true),
+            (..=48, false) => upto(48, false),
+            (..=48, true) => upto(48, true),
             _ => upto(64, true),
         }
     }

@@ -3,6 +3,7 @@
 mod anneal;
 mod best;
 mod best_near;
+mod cycles;
 mod densest;
 mod greedy;
 mod orbits;

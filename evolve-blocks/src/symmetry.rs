@@ -4,9 +4,11 @@ mod action;
 mod automorphism;
 mod cosets;
 mod families;
+mod fields;
 mod group;
 mod order;
 mod permutation;
 
 pub use action::Symmetry;
+pub(crate) use fields::of_a_field;
 pub use group::Group;

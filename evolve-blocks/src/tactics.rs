@@ -10,18 +10,25 @@ use crate::findings::Call;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
 use crate::search::{StepLimit, Walk, best_near, best_of, compete, race};
-use crate::symmetry::{Group, Symmetry};
+use crate::symmetry::{Group, Symmetry, of_a_field};
 
 // Every number that tunes a tactic.
 
 /// Of every four steps of a race, those that go to bringing its winners to size.
 const FITTING_QUARTERS: u64 = 1;
 /// The actions that are drawn of each group, on average. A group costs as much as five of them.
-const ACTIONS_PER_GROUP: usize = 16;
+const ACTIONS_PER_GROUP: usize = 10;
 /// An action that forces two lines to agree in a greater share of their cells is drawn again.
-const MAX_OVERLAP: f64 = 0.7;
-/// But no more often than this, since in a tiny case they all may.
-const REDRAWS: usize = 8;
+const MAX_OVERLAP: f64 = 0.55;
+/// So is one that leaves more than this multiple of the orbits that were asked for.
+const SPARE_ORBITS: f64 = 1.4;
+/// After so many such actions in a row, another group is drawn.
+const POOR_ACTIONS: usize = 5;
+/// No more actions than this are refused in a row, since in a tiny case they all may be poor.
+const REDRAWS: usize = 30;
+/// A field's action must have less overlap than this. After so many draws, a cyclic group stands in.
+const FIELD_OVERLAP: f64 = 0.45;
+const FIELD_DRAWS: usize = 200;
 /// The steps for choosing a start's lines, and for polishing what is left, where s or t is 3.
 const CUT_STEPS: u64 = 40_000;
 const POLISH_STEPS: u64 = 300_000;
@@ -38,9 +45,9 @@ const DENSITIES: Range<f64> = 0.95..1.45;
 #[track_caller]
 pub fn under_groups(orbits: Range<usize>, reach: usize, steps: u64, rng: &mut Rng) -> Matrix {
     let call = Call::begin("under_groups");
-    let orders = orders_for(orbits);
+    let orders = orders_for(orbits.clone());
     let mut draw = |rng: &mut Rng| Group::random(orders.clone(), rng);
-    call.ends_with(under_actions(&mut draw, reach, steps, rng))
+    call.ends_with(under_actions(&mut draw, orbits.end, reach, steps, rng))
 }
 
 /// The same with cyclic groups.
@@ -57,6 +64,27 @@ pub fn under_cycles(orbits: Range<usize>, reach: usize, steps: u64, rng: &mut Rn
     call.ends_with(raced(&mut draw, steps, rng))
 }
 
+/// The same with affine maps, on lines that are copies of a field. It often wins.
+#[track_caller]
+pub fn under_fields(orbits: Range<usize>, steps: u64, rng: &mut Rng) -> Matrix {
+    let call = Call::begin("under_fields");
+    let ((m, n, ..), empty) = (case(), Matrix::zeros(0, 0));
+    let is_promising =
+        |walk: &Walk| orbits.contains(&walk.orbits()) && walk.overlap() < FIELD_OVERLAP;
+    let mut draw = |rng: &mut Rng| {
+        let mut walks =
+            (0..FIELD_DRAWS).filter_map(|_| Some(Walk::new(&empty, &of_a_field(m, n, rng)?, rng)));
+        walks.find(is_promising).unwrap_or_else(|| {
+            Walk::new(
+                &empty,
+                &Symmetry::random_cyclic(m, n, 2..m.max(n) + 1, rng),
+                rng,
+            )
+        })
+    };
+    call.ends_with(raced(&mut draw, steps, rng))
+}
+
 /// The same with subgroups of a matrix's symmetries, acting afresh.
 #[track_caller]
 pub fn under_same_group(
@@ -67,9 +95,9 @@ pub fn under_same_group(
     rng: &mut Rng,
 ) -> Matrix {
     let call = Call::begin("under_same_group");
-    let (symmetries, orders) = (source.automorphisms(), orders_for(orbits));
+    let (symmetries, orders) = (source.automorphisms(), orders_for(orbits.clone()));
     let mut draw = |rng: &mut Rng| symmetries.subgroup(orders.clone(), rng).group();
-    call.ends_with(under_actions(&mut draw, reach, steps, rng))
+    call.ends_with(under_actions(&mut draw, orbits.end, reach, steps, rng))
 }
 
 /// Races walks on from a matrix of any size under subgroups of its symmetries, at sizes toward the case's.
@@ -165,6 +193,7 @@ pub fn by_detour(start: &Matrix, steps: u64, rng: &mut Rng) -> Matrix {
 
 fn under_actions(
     draw_group: &mut dyn FnMut(&mut Rng) -> Group,
+    most_orbits: usize,
     reach: usize,
     steps: u64,
     rng: &mut Rng,
@@ -172,12 +201,13 @@ fn under_actions(
     let (mut group, (m, n)) = (draw_group(rng), sizes(reach));
     let mut draw = |rng: &mut Rng| {
         for redraws in 0.. {
-            if rng.below(ACTIONS_PER_GROUP) == 0 {
+            if rng.below(ACTIONS_PER_GROUP) == 0 || redraws % (POOR_ACTIONS + 1) == POOR_ACTIONS {
                 group = draw_group(rng);
             }
             let symmetry = group.acting(m.clone(), n.clone(), rng);
             let walk = Walk::new(&Matrix::zeros(0, 0), &symmetry, rng);
-            if redraws == REDRAWS || walk.overlap() <= MAX_OVERLAP {
+            let has_few_orbits = walk.orbits() as f64 <= SPARE_ORBITS * most_orbits as f64;
+            if redraws == REDRAWS || (has_few_orbits && walk.overlap() <= MAX_OVERLAP) {
                 return walk;
             }
         }

@@ -1,7 +1,7 @@
 // One procedure for any case, which a language model evolved with this tool in 32 replies.
 //
 // It seeds a pool of lineages from designs, cuts and races of symmetries, and refines each by the
-// tactics that suit it.
+// tactics that suit it. Its search under fields has become the DSL's `under_fields`.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -35,8 +35,6 @@ const AFTER_LOSS: f64 = 0.4;
 /// The geometries PG(d − 1, q) whose quadrics split the points into classes that fit a matrix, as (d, q).
 const GEOMETRIES: [(usize, usize); 8] =
     [(6, 2), (4, 3), (5, 3), (4, 4), (3, 5), (4, 5), (3, 7), (3, 9)];
-/// Fields with many symmetries, which are drawn more often than the rest.
-const RICH_FIELDS: [usize; 11] = [4, 8, 8, 9, 9, 16, 16, 16, 25, 27, 32];
 /// How many hosts are cut, how often each for a second of the time limit, and the violations that rule one out.
 const HOSTS_CUT: usize = 3;
 const CUTS_PER_SECOND: f64 = 150.0;
@@ -84,7 +82,7 @@ fn explore(turn: usize, target: f64, rng: &mut Rng) -> Matrix {
     let steps = steps_in(RACE_SHARE);
     polish(
         &match turn % 6 {
-            0 => under_fields(steps * 2 / 3, rng),
+            0 => under_fields(8..100, steps * 5 / 6, rng),
             1 => under_groups(25..80, 3, steps, rng),
             2 => under_groups(8..30, (m + n) / 7, steps, rng),
             3 => under_design_groups(target, steps / 2, rng),
@@ -260,73 +258,6 @@ fn under_design_groups(target: f64, steps: u64, rng: &mut Rng) -> Matrix {
         Walk::new(&resized, &subgroup, rng)
     });
     finish(&walks, rng)
-}
-
-/// Races walks under the symmetries of fields, or under cycles where no field fits.
-fn under_fields(steps: u64, rng: &mut Rng) -> Matrix {
-    let (m, n, ..) = case();
-    let empty = Matrix::zeros(0, 0);
-    let walks = race(steps, rng, |rng| {
-        let promising = |walk: &Walk| (8..100).contains(&walk.orbits()) && walk.overlap() < 0.45;
-        let found = (0..200)
-            .filter_map(|_| field_symmetry(rng).map(|s| Walk::new(&empty, &s, rng)))
-            .find(promising);
-        found.unwrap_or_else(|| {
-            Walk::new(&empty, &Symmetry::random_cyclic(m, n, 2..m.max(n) + 1, rng), rng)
-        })
-    });
-    finish(&walks, rng)
-}
-
-/// The lines of one side: some copies of a field, and a few spare lines.
-struct Layout {
-    copies: usize,
-    spare: usize,
-}
-
-impl Layout {
-    /// A random layout for GF(q), if it comes to about `side` lines.
-    fn random(q: usize, side: usize, rng: &mut Rng) -> Option<Layout> {
-        let (copies, spare) = (side / q + rng.below(2), rng.pick(&[0, 0, 0, 1, 1, 2, 3, 4]));
-        let sizes = side - 1 - side / 12..=(side + side / 5).min(MAX_SIDE);
-        (copies > 0 && sizes.contains(&(copies * q + spare))).then_some(Layout { copies, spare })
-    }
-
-    /// Applies `map` within each copy, and moves the copies and the spare lines in cycles of this length.
-    fn permutation(&self, map: &[usize], cycle: usize) -> Vec<usize> {
-        let q = map.len();
-        let next = |i: usize, all: usize| {
-            if i < all - all % cycle {
-                i - i % cycle + (i + 1) % cycle
-            } else {
-                i
-            }
-        };
-        let copied = (0..self.copies * q).map(|x| next(x / q, self.copies) * q + map[x % q]);
-        copied.chain((0..self.spare).map(|x| self.copies * q + next(x, self.spare))).collect()
-    }
-}
-
-/// The translations of a random field and a semilinear map or two, if copies of the field about fill each side.
-fn field_symmetry(rng: &mut Rng) -> Option<Symmetry> {
-    let (m, n, ..) = case();
-    let q = if rng.below(2) == 0 { rng.pick(&RICH_FIELDS) } else { rng.range(5..MAX_SIDE) };
-    let (rows, cols) = (Layout::random(q, m, rng)?, Layout::random(q, n, rng)?);
-    let field = Field::exists(q).then(|| Field::new(q))?;
-    let prime = (2..=q).find(|p| q % p == 0)?;
-    let degree = q.ilog(prime) as usize;
-    let on_both =
-        |map: Vec<usize>, cycle| (rows.permutation(&map, cycle), cols.permutation(&map, cycle));
-    let translation = |k| on_both((0..q).map(|x| field.add(x, field.exp(k))).collect(), 1);
-    let mut generators: Vec<_> = (0..degree).map(translation).collect();
-    let divisors: Vec<usize> = (1..q).filter(|k| (q - 1) % k == 0).collect();
-    for _ in 0..rng.range(1..3) {
-        let factor = field.exp(rng.pick(&divisors) % (q - 1));
-        let frobenius = prime.pow((rng.below(2) * rng.below(degree)) as u32);
-        let map = (0..q).map(|x| field.mul(factor, field.pow(x, frobenius))).collect();
-        generators.push(on_both(map, 1 + rng.below(rows.copies.max(cols.copies))));
-    }
-    Some(Symmetry::generated(&generators))
 }
 
 // ---- Dense cuts of larger hosts ----

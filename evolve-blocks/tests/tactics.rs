@@ -81,6 +81,7 @@ fn every_tactic_gives_a_valid_matrix_of_the_case_up_to_the_limits() {
         for g in [
             first,
             under_cycles(0..0, 100, steps, rng),
+            under_fields(8..100, steps, rng),
             under_same_group(&first, 20..90, 0, steps, rng),
             under_subgroups(&first.source().unwrap_or(noise), 50..400, steps, rng),
             under_subgroups(&Matrix::zeros(0, 0), 1..2, 0, rng),
@@ -144,4 +145,51 @@ fn a_mark_of_validity_does_not_outlive_a_change() {
     let g = g.tabu(50_000, &mut Rng::new(4));
     frame::forbid(2, 2);
     assert!(!g.is_valid());
+}
+
+fn shuffled(lines: usize, rng: &mut Rng) -> Vec<usize> {
+    let mut lines = Vec::from_iter(0..lines);
+    rng.shuffle(&mut lines);
+    lines
+}
+
+#[test]
+fn a_cut_lies_in_the_corner_of_its_source_however_it_was_made() {
+    let rng = &mut Rng::new(5);
+    for _ in 0..100 {
+        let (m, n) = (rng.range(8..30), rng.range(8..65));
+        frame::begin(m, n, 3, 3);
+        let symmetry = Symmetry::random_group(m, n, 4..40, rng);
+        let mut walk = Walk::new(&Matrix::zeros(0, 0), &symmetry, rng);
+        walk.rounds(3, rng);
+        let mut g = walk.best();
+        for _ in 0..3 {
+            g = match rng.below(3) {
+                0 => g.transposed(),
+                1 => g.select(&shuffled(g.m(), rng)[1..], &shuffled(g.n(), rng)),
+                _ => {
+                    let own = Symmetry::of(&g, rng);
+                    g.resize_under(&own, g.m() - 1, g.n() - 2, rng).0
+                }
+            };
+        }
+        let Some(source) = g.source().filter(|_| g.ones() > 0) else {
+            continue;
+        };
+        assert_eq!(source.ones(), walk.ones());
+        for i in 0..g.m() {
+            assert!(bits(g.row(i)).all(|j| source.get(i, j)), "{g}{source}");
+        }
+    }
+}
+
+#[test]
+fn a_polish_under_a_subgroup_keeps_the_source_while_that_is_the_briefer() {
+    frame::begin(13, 13, 2, 2);
+    let (rng, plane) = (&mut Rng::new(1), Matrix::circulant(13, &[0, 1, 3, 9]));
+    let whole = Walk::new(&plane, &plane.automorphisms(), rng).best();
+    let involution = plane.automorphisms().subgroup(2..3, rng);
+    let (cut, involution) = whole.resize_under(&involution, 12, 12, rng);
+    let polished = Walk::new(&cut, &involution, rng).best();
+    assert_eq!(polished.source().unwrap().ones(), 52);
 }

@@ -7,6 +7,7 @@ mod block_file;
 mod blocks;
 mod bounds;
 mod cases;
+mod cluster;
 mod compare;
 mod context;
 mod doctor;
@@ -87,7 +88,8 @@ async fn dispatch(cli: Cli) -> Result<Status> {
         Command::Import(args) => import::import(context, args),
         Command::Bounds(args) => bounds::bounds(context, args),
         Command::Atlas(args) => atlas::atlas(context, args),
-        Command::Prove(args) => prove::prove(context, args),
+        Command::Prove(args) => prove::prove(context, args).await,
+        Command::ProveTask(args) => prove::tasks::work(args).await,
         Command::Enumerate(args) => enumerate::enumerate(context, args),
         Command::Sweep(args) => sweep::sweep(context, args).await,
         Command::SweepTask(args) => slurm::task(context, args).await,

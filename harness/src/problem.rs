@@ -2,6 +2,7 @@
 
 pub mod bounds;
 pub mod construction;
+pub mod dsl;
 pub mod finder;
 pub mod holdings;
 pub mod matrix_file;

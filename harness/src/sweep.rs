@@ -1,5 +1,6 @@
 //! A sweep: one run for each of many cases, sharing a records folder, cores and a budget.
 
+pub mod array;
 pub mod fill;
 pub mod job;
 pub mod manifest;

@@ -258,6 +258,8 @@ function openCase(cell) {
     html("p", {}, html("b", {}, value), ` ${what}, ${beside(value, published)} `, html("span", { class: "tag" }, "not peer-reviewed"));
   openDialog(statement(cell),
     html("p", { class: cell.state === "contradiction" ? "warning" : "" }, verdicts[cell.state](cell)),
+    cell.classes && html("p", {}, cell.classes === 1 ? "The extremal matrix is unique" : `There are ${cell.classes} extremal matrices`,
+      ", up to the order of the rows and columns, by ", html("code", {}, `evolve enumerate ${flags(cell)}`), ". No second checker counts these."),
     html("div", { class: "pair" },
       html("div", {},
         html("h3", {}, "Lower bound"),

@@ -179,7 +179,7 @@ impl Orbits {
         );
         let zeros = worth_trying(&mut board, false, is_symmetric);
         fill(&mut board, zeros, rng);
-        board.matrix().made_from(&source)
+        board.matrix().with_origin(source.origin)
     }
 }
 

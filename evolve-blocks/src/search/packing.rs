@@ -3,6 +3,7 @@
 //! One cell decides whether a whole orbit fits, since the symmetry carries a violation through any
 //! of its cells to all the others. Most moves are refused without even that, for a remembered reason.
 
+use super::cycles::Cycles;
 use super::orbits::Orbits;
 use super::reasons::Reasons;
 use crate::clock::out_of_time;
@@ -10,6 +11,7 @@ use crate::combinatorics::{bits, low_bits};
 use crate::context;
 use crate::kernel;
 use crate::matrix::Matrix;
+use crate::origin::Origin;
 use crate::rng::Rng;
 use crate::row_sets::RowSets;
 use crate::symmetry::Symmetry;
@@ -21,7 +23,12 @@ const MAX_CHECKS: usize = 6;
 pub(super) struct Packing {
     pub orbits: Orbits,
     /// In the orbits' orientation, as are `s` and `t`.
-    g: Matrix,
+    rows: [u64; 64],
+    /// The rows as they would be after the move that is being judged.
+    trial: [u64; 64],
+    m: usize,
+    n: usize,
+    origin: Box<Origin>,
     transposed: bool,
     s: usize,
     t: usize,
@@ -29,6 +36,7 @@ pub(super) struct Packing {
     pub set: Vec<u64>,
     pub ones: usize,
     reasons: Reasons,
+    cycles: Cycles,
     /// The orbits that the latest move cleared.
     pub cleared: Vec<usize>,
     /// Room for sets of orbits.
@@ -49,13 +57,18 @@ impl Packing {
         let none = vec![0; orbits.len().div_ceil(64)];
         let mut packing = Packing {
             reasons: Reasons::new(orbits.len()),
+            cycles: Cycles::new(),
             ones: g.ones(),
             set: none.clone(),
             scratch: [none.clone(), none],
             cleared: Vec::new(),
             steps: 300 + 3 * orbits.len() as u64,
             orbits,
-            g,
+            rows: g.rows,
+            trial: g.rows,
+            m: g.m,
+            n: g.n,
+            origin: Box::new(g.origin),
             transposed,
             s,
             t,
@@ -86,10 +99,14 @@ impl Packing {
 
     /// The matrix of these orbits, and of the frozen cells.
     pub fn matrix(&self, set: &[u64]) -> Matrix {
-        let mut g = self.g;
+        let mut rows = self.rows;
         for (word, (now, then)) in self.set.iter().zip(set).enumerate() {
-            bits(now ^ then).for_each(|bit| flip_cells(&mut g, &self.orbits, 64 * word + bit));
+            for bit in bits(now ^ then) {
+                flip_cells(&mut rows, &self.orbits, 64 * word + bit);
+            }
         }
+        let mut g = Matrix::zeros(self.m, self.n).with_origin(*self.origin);
+        (g.rows, g.cols) = (rows, transposed(rows));
         context::spend(100);
         if self.transposed { g.transposed() } else { g }
     }
@@ -113,11 +130,17 @@ impl Packing {
     /// Changes an orbit, with no check.
     #[inline(always)]
     pub fn flip(&mut self, orbit: usize) {
+        self.mark(orbit);
+        flip_cells(&mut self.rows, &self.orbits, orbit);
+        self.steps += 1 + self.orbits.size(orbit) as u64 / 8;
+    }
+
+    /// Enters a change of an orbit's cells.
+    #[inline(always)]
+    fn mark(&mut self, orbit: usize) {
         let size = self.orbits.size(orbit);
         self.ones = self.ones + size - 2 * size * usize::from(self.is_set(orbit));
         self.set[orbit / 64] ^= 1 << (orbit % 64);
-        flip_cells(&mut self.g, &self.orbits, orbit);
-        self.steps += 1 + size as u64 / 4;
     }
 
     /// Sets a clear orbit, if it finds others of at most `allowance` cells whose clearing makes room.
@@ -125,25 +148,50 @@ impl Packing {
     pub fn insert(&mut self, orbit: usize, allowance: usize, rng: &mut Rng) -> bool {
         let mut holding = self.reasons.holding(orbit, &self.set);
         self.steps += 3 + self.set.len() as u64 / 2;
+        let random = rng.next_u64();
         for _ in 0..MAX_CHECKS {
             if !self.choose_cleared(orbit, holding, allowance, rng) {
                 return false;
             }
-            self.exchange(orbit);
+            if !self.try_exchange(orbit, random) {
+                return false;
+            }
             if !self.find_reason(orbit) {
+                self.rows = self.trial;
+                (0..self.cleared.len()).for_each(|at| self.mark(self.cleared[at]));
+                self.mark(orbit);
                 self.pass_reasons_on(orbit, holding);
                 return true;
             }
-            self.exchange(orbit);
             holding |= 1 << self.reasons.learn(orbit, &self.scratch[0], holding);
         }
         false
     }
 
+    /// The rows, and enough empty ones to fill whole vectors.
     #[inline(always)]
-    fn exchange(&mut self, orbit: usize) {
-        (0..self.cleared.len()).for_each(|at| self.flip(self.cleared[at]));
-        self.flip(orbit);
+    fn height(&self) -> usize {
+        self.m.next_multiple_of(4).min(64)
+    }
+
+    /// Makes the move in `trial`. Says whether it is worth a check: an even exchange seldom is if
+    /// it adds 4-cycles.
+    #[inline(always)]
+    fn try_exchange(&mut self, orbit: usize, random: u64) -> bool {
+        self.trial = self.rows;
+        self.cycles.begin_move();
+        let mut cells = 0;
+        for &moved in self.cleared.iter().chain([&orbit]) {
+            (self.cycles).add(flip_cells(&mut self.trial, &self.orbits, moved));
+            cells += self.orbits.size(moved);
+        }
+        self.steps += 3 + cells as u64 / 8;
+        let (size, height) = (self.orbits.size(orbit), self.height());
+        if cells != 2 * size {
+            return true;
+        }
+        self.steps += self.cycles.steps(height);
+        (self.cycles).allows(&self.rows[..height], &self.trial[..height], size, random)
     }
 
     /// Chooses orbits within the allowance that meet all these reasons, greedily.
@@ -196,20 +244,21 @@ impl Packing {
         } else {
             1
         };
+        let height = self.height();
         for (i, j) in self.orbits.cells(orbit).take(checked) {
             let others = RowSets {
-                among: self.g.cols[j] & !(1 << i),
-                common: self.g.rows[i] & !(1 << j),
+                among: rows_with(1 << j, &self.trial[..height]) & !(1 << i),
+                common: self.trial[i] & !(1 << j),
                 size: self.s - 1,
                 least: self.t as u32 - 1,
             };
-            let count = others.count(&self.g.rows, 0);
+            let count = others.count(&self.trial, 0);
             self.steps += count.steps + 4;
             if count.sets == 0 {
                 continue;
             }
             let cols = lowest(count.shared, self.t - 1);
-            let rows = bits(cols).fold(others.among, |rows, col| rows & self.g.cols[col]);
+            let rows = others.among & rows_with(cols, &self.trial[..height]);
             let reason = &mut self.scratch[0];
             reason.fill(0);
             for row in bits(lowest(rows, self.s - 1) | 1 << i) {
@@ -239,12 +288,37 @@ impl Packing {
     }
 }
 
+/// Returns the rows that it has changed.
 #[inline(always)]
-fn flip_cells(g: &mut Matrix, orbits: &Orbits, orbit: usize) {
+fn flip_cells(rows: &mut [u64; 64], orbits: &Orbits, orbit: usize) -> u64 {
+    let mut changed = 0;
     for (i, j) in orbits.cells(orbit) {
-        g.rows[i] ^= 1 << j;
-        g.cols[j] ^= 1 << i;
+        rows[i] ^= 1 << j;
+        changed |= 1 << i;
     }
+    changed
+}
+
+/// The rows that have ones in all of these columns.
+#[inline(always)]
+fn rows_with(cols: u64, rows: &[u64]) -> u64 {
+    let rows = rows.iter().enumerate();
+    rows.fold(0, |found, (i, row)| {
+        found | u64::from(row & cols == cols) << i
+    })
+}
+
+/// Exchanges the off-diagonal blocks of side 32, then those of side 16 within each block, and so on.
+fn transposed(mut rows: [u64; 64]) -> [u64; 64] {
+    for side in [32, 16, 8, 4, 2, 1] {
+        let left_halves = u64::MAX / ((1 << side) + 1);
+        for upper in (0..32).map(|i| i + i / side * side) {
+            let change = ((rows[upper] >> side) ^ rows[upper + side]) & left_halves;
+            rows[upper] ^= change << side;
+            rows[upper + side] ^= change;
+        }
+    }
+    rows
 }
 
 /// The lowest `count` ones of the mask.

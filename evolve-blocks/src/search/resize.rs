@@ -58,7 +58,6 @@ impl Matrix {
             symmetry.line_orbits(g.m, g.n),
             [low_bits(g.m), low_bits(g.n)],
         );
-        let mut resized = Matrix::zeros(m, n).made_from(self);
         let first = rng.below(2);
         for side in [first, 1 - first] {
             let (lines, wanted) = [(&g.rows, m), (&g.cols, n)][side];
@@ -89,7 +88,7 @@ impl Matrix {
             .each_ref()
             .map(|orbits| Vec::from_iter(orbits.iter().flat_map(|&orbit| bits(orbit))));
         let kept = g.select(&rows, &cols);
-        (resized.rows, resized.cols) = (kept.rows, kept.cols);
+        let resized = kept.padded(m, n);
         for (side, mut missing) in [m - kept.m, n - kept.n].into_iter().enumerate() {
             while missing > 0 {
                 let mut fitting = vec![0];

@@ -9,6 +9,9 @@ use crate::matrix::Matrix;
 use crate::rng::Rng;
 use crate::symmetry::Symmetry;
 
+/// A search needs at least this many times the steps of its set-up, for each cell that a move flips.
+const SET_UPS: u64 = 6;
+
 impl Matrix {
     /// Tabu search for one more one, and then the next. The strongest search on cells.
     #[track_caller]
@@ -18,12 +21,12 @@ impl Matrix {
 
     /// The same on orbits. Every search `_under` a symmetry ends by adding single cells outside it.
     ///
-    /// Where working out every cell's cost would take half of the steps, a [`Walk`](super::Walk)
+    /// Where the steps would allow it only a few moves, a [`Walk`](super::Walk) does better, and
     /// stands in.
     #[track_caller]
     pub fn tabu_under(&self, symmetry: &Symmetry, steps: u64, rng: &mut Rng) -> Matrix {
         let call = Call::begin("tabu");
-        let Some(mut tabu) = Tabu::new(symmetry, self, steps / 2, steps) else {
+        let Some(mut tabu) = Tabu::new(symmetry, self, steps / SET_UPS, steps) else {
             return call.ends_with(self.walk_under(symmetry, steps, rng));
         };
         let mut best = Best::new(&tabu.table.board, tabu.table.value());
@@ -69,10 +72,10 @@ struct Listed {
 }
 
 impl Tabu {
-    /// `None` unless it can be set up within `set_up` of the steps, and in time.
+    /// `None` unless it can be set up within `set_up` steps for each cell of an orbit, and in time.
     fn new(symmetry: &Symmetry, g: &Matrix, set_up: u64, steps: u64) -> Option<Tabu> {
         let (orbits, start) = Orbits::fit(symmetry, g);
-        let table = CostTable::within(&start, set_up)?;
+        let table = CostTable::within(&start, set_up / orbits.longest().max(1) as u64)?;
         let mut sides = [(); 2].map(|()| Vec::with_capacity(orbits.len()));
         for orbit in 0..orbits.len() {
             let first = orbits.first(orbit);

@@ -105,7 +105,7 @@ impl Walk {
     fn go_on(&mut self, turns: usize, steps: u64, rng: &mut Rng) {
         let packing = &mut self.packing;
         // A turn may lose a whole orbit once in this many. More orbits need a calmer walk.
-        let odds = packing.orbits.len().pow(2) as f32 / (25.0 * self.restlessness);
+        let odds = packing.orbits.len().pow(2) as f32 / (18.0 * self.restlessness);
         let log_odds = (odds.max(4.0).to_bits() - 1_f32.to_bits()) as f32 / (1 << 23) as f32;
         let temperature = match self.restlessness {
             0.0 => 0.0,

@@ -63,6 +63,9 @@ pub enum Command {
     /// One task of a sweep on Slurm
     #[command(hide = true)]
     SweepTask(slurm::TaskArgs),
+    /// One task of `prove --slurm`
+    #[command(hide = true)]
+    ProveTask(super::prove::tasks::TaskArgs),
     /// Search thousands of cases with one block, and keep the best matrices
     #[command(after_help = "Examples:
   evolve fill --cases 8-16x16-23 --time 1m --records records

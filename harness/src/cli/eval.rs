@@ -17,6 +17,7 @@ use crate::problem::bounds::Bounds;
 use crate::store::attempt::Outcome;
 use crate::store::settings::config::Span;
 use crate::support::error::Result;
+use crate::support::tasks;
 
 #[derive(clap::Args)]
 pub struct EvalArgs {
@@ -102,7 +103,7 @@ pub(super) async fn eval(context: &Context, args: EvalArgs) -> Result<Status> {
                 block: &block,
                 rival: rival.as_deref(),
                 seed,
-                jobs: args.jobs.map(|jobs| jobs.get().min(4_096)),
+                jobs: args.jobs.map(tasks::capped),
             };
             return eval_family::eval(context, comparison).await;
         }

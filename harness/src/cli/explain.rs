@@ -1,10 +1,11 @@
 //! `evolve explain`.
 
-use std::collections::BTreeMap;
+mod bundle;
+
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use evolve_runner::{Case, Matrix};
+use evolve_runner::Case;
 use serde::Serialize;
 
 use super::cases::Size;
@@ -13,13 +14,14 @@ use super::status::Status;
 use super::{terminal, verify};
 use crate::problem::bounds::Bounds;
 use crate::problem::construction::Construction;
-use crate::problem::construction::bundled::Renewal;
 use crate::problem::construction::explanation::{self, Effort, Explanation};
-use crate::problem::holdings;
+use crate::problem::finder::Finder;
+use crate::problem::holdings::{self, Held, Source};
 use crate::problem::matrix_file::{self, ReadOptions};
 use crate::problem::verdict::MatrixVerdict;
 use crate::publish::explain::{programs, prose};
 use crate::store::reader::RunReader;
+use crate::store::records::find_of;
 use crate::store::settings::config::Span;
 use crate::support::error::{Error, Result, refuse};
 use crate::support::files;
@@ -47,6 +49,9 @@ pub struct ExplainArgs {
     /// Write constructions for the whole atlas to this file, in the form that evolve bundles
     #[arg(long, value_name = "FILE", conflicts_with_all = ["forbid", "format"])]
     bundle: Option<PathBuf>,
+    /// With --bundle, also take the constructions of these records
+    #[arg(long, value_name = "DIR", requires = "bundle")]
+    records: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -76,17 +81,31 @@ struct ExplainJson<'a> {
 
 pub(super) fn explain(context: &Context, args: ExplainArgs) -> Result<Status> {
     let (start, time) = (Instant::now(), args.time.map(|Span(time)| time));
-    let (case, matrix) = match (&args.source, args.case, &args.bundle) {
+    let held = match (&args.source, args.case, &args.bundle) {
         (Some(folder), ..) if folder.is_dir() => best_of_run(folder, args.forbid)?,
         (Some(file), ..) => match only_matrix(file, args.forbid)? {
-            verdict if verdict.valid => (verdict.case, verdict.matrix),
-            verdict => return verify::print_verdict(context, file, &verdict),
+            (verdict, source) if verdict.valid => Held {
+                source,
+                ..Held::new(
+                    verdict.matrix,
+                    (verdict.case.s, verdict.case.t),
+                    Finder::IMPORT,
+                )
+            },
+            (verdict, _) => return verify::print_verdict(context, file, &verdict),
         },
         (_, Some(size), _) => {
             let case = size.forbidding(args.forbid.unwrap_or(Size(3, 3)))?;
-            (case, holdings::bundled(case).matrix)
+            holdings::bundled(case)
         }
-        (.., Some(file)) => return renew_bundle(context, file, time.unwrap_or_default()),
+        (.., Some(file)) => {
+            return bundle::renew(
+                context,
+                file,
+                args.records.as_deref(),
+                time.unwrap_or_default(),
+            );
+        }
         (None, None, None) => unreachable!("clap requires one of them"),
     };
     // Checking the construction and wording it take about as long as reading the matrix did.
@@ -96,7 +115,8 @@ pub(super) fn explain(context: &Context, args: ExplainArgs) -> Result<Status> {
         may_use_bundle: args.case.is_some(),
         searches_again: time.is_some(),
     };
-    let found = checked_explanation(case, &matrix, effort)?;
+    let found = checked_explanation(&held, effort)?;
+    let case = held.case;
     let (construction, built) = (&found.construction, found.construction.matrix());
     let json = ExplainJson {
         case,
@@ -138,18 +158,18 @@ pub(super) fn explain(context: &Context, args: ExplainArgs) -> Result<Status> {
 }
 
 /// The construction of a valid matrix itself, for a command that has no --time.
-pub(super) fn own_construction(case: Case, matrix: &Matrix) -> Result<Explanation> {
+pub(super) fn own_construction(held: &Held) -> Result<Explanation> {
     let effort = Effort {
         deadline: Instant::now() + USUAL_LIMIT,
         may_use_bundle: false,
         searches_again: false,
     };
-    checked_explanation(case, matrix, effort)
+    checked_explanation(held, effort)
 }
 
-fn checked_explanation(case: Case, matrix: &Matrix, effort: Effort) -> Result<Explanation> {
-    let found = explanation::explain(case, matrix, effort);
-    match found.construction.proves(case, matrix.ones()) {
+fn checked_explanation(held: &Held, effort: Effort) -> Result<Explanation> {
+    let found = explanation::explain(held.case, &held.matrix, held.source_matrix(), effort);
+    match found.construction.proves(held.case, held.ones()) {
         true => Ok(found),
         false => Err(Error::Environment(
             "the construction that was found fails its check. That is a fault in evolve, and not in the matrix".to_owned(),
@@ -157,7 +177,7 @@ fn checked_explanation(case: Case, matrix: &Matrix, effort: Effort) -> Result<Ex
     }
 }
 
-fn best_of_run(folder: &Path, forbid: Option<Size>) -> Result<(Case, Matrix)> {
+fn best_of_run(folder: &Path, forbid: Option<Size>) -> Result<Held> {
     let run = RunReader::open(folder)?;
     if run.settings.family.is_some() {
         refuse!(
@@ -168,19 +188,19 @@ fn best_of_run(folder: &Path, forbid: Option<Size>) -> Result<(Case, Matrix)> {
     if forbid.is_some_and(|forbid| forbid != Size(s, t)) {
         refuse!("the run forbids {s}x{t}; for another --forbid, name its best.txt");
     }
-    let best = run.best()?;
-    let Some((best, matrix)) = best.as_ref().and_then(|best| Some((best, best.matrix()?))) else {
+    let Some(best) = run.best()?.and_then(|best| find_of(&best, case)) else {
         refuse!("the run has no valid matrix yet");
     };
-    if best.entry.imported {
+    if best.imported {
         terminal::note(
             "warning: this matrix builds on an imported one, and is not this run's find",
         );
     }
-    Ok((case, matrix.clone()))
+    Ok(best)
 }
 
-fn only_matrix(file: &Path, forbid: Option<Size>) -> Result<MatrixVerdict> {
+/// With its source, if the file is a record.
+fn only_matrix(file: &Path, forbid: Option<Size>) -> Result<(MatrixVerdict, Option<Source>)> {
     let options = ReadOptions {
         forbid: forbid.map(|Size(s, t)| (s, t)),
         ..ReadOptions::default()
@@ -200,55 +220,5 @@ fn only_matrix(file: &Path, forbid: Option<Size>) -> Result<MatrixVerdict> {
     for note in verdict.notes.iter().filter(|_| verdict.valid) {
         terminal::note(&format!("Note: {note}."));
     }
-    Ok(verdict)
-}
-
-/// The time goes to the cases above the published value. The file is written after each pass.
-fn renew_bundle(context: &Context, file: &Path, time: Duration) -> Result<Status> {
-    let mut matrices = BTreeMap::new();
-    for (s, t) in holdings::forbidden_shapes() {
-        for (m, n) in (s..=holdings::SIDE).flat_map(|m| (t..=holdings::SIDE).map(move |n| (m, n))) {
-            let case = Case::new(m, n, s, t)?.canonical();
-            matrices.insert(case, holdings::bundled(case).matrix);
-        }
-    }
-    let is_raised =
-        |(case, matrix): &(&Case, &Matrix)| matrix.ones() > Bounds::of(**case).lower.value;
-    let raised = Vec::from_iter(
-        matrices
-            .iter()
-            .rev()
-            .filter(is_raised)
-            .map(|(case, _)| *case),
-    );
-    let (mut renewal, start) = (Renewal::new(matrices, fastrand::u64(..)), Instant::now());
-    loop {
-        files::replace(file, renewal.bundle())?;
-        let denser = renewal
-            .denser()
-            .map(|(case, it)| format!("{case} >= {}\n{it}", it.ones()));
-        if let Some(denser) = denser.reduce(|all, more| all + &more) {
-            let beside = file.with_extension("denser.txt");
-            files::replace(&beside, denser)?;
-            terminal::note(&format!(
-                "Matrices with more ones than the atlas's are in {}.",
-                beside.display()
-            ));
-        }
-        let lacking = raised.iter().filter(|&&case| renewal.lacks(case)).count();
-        let tally = format!(
-            "{} of the {} cases above the published value have a short construction.",
-            raised.len() - lacking,
-            raised.len()
-        );
-        if start.elapsed() >= time || lacking == 0 {
-            return context.print_written(file, &format!("Wrote {}. {tally}", file.display()));
-        }
-        terminal::note(&tally);
-        for &case in raised.iter().take_while(|_| start.elapsed() < time) {
-            if renewal.lacks(case) {
-                renewal.visit(case);
-            }
-        }
-    }
+    Ok((verdict, Source::in_record(&String::from_utf8_lossy(&bytes))))
 }

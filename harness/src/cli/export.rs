@@ -13,6 +13,7 @@ use crate::problem::matrix_file::{self, Format};
 use crate::publish::export;
 use crate::store::attempt::{Attempt, Id, Outcome};
 use crate::store::reader::RunReader;
+use crate::store::records::find_of;
 use crate::support::error::{Error, Io, Result, refuse};
 use crate::support::files;
 
@@ -106,18 +107,15 @@ async fn export_construction(
     out: &Path,
 ) -> Result<Status> {
     let (id, case) = (attempt.id(), attempt.details.case_or(run.settings.case));
-    let Some(matrix) = attempt
-        .matrix()
-        .filter(|_| attempt.outcome() == Outcome::Valid)
-    else {
+    let Some(held) = find_of(attempt, case) else {
         refuse!(
             "attempt {id} is `{}`, and only a valid one has a construction",
             attempt.outcome()
         );
     };
     warn_if_imported(attempt);
-    let ones = matrix.ones();
-    let explanation = explain::own_construction(case, matrix)?;
+    let ones = held.ones();
+    let explanation = explain::own_construction(&held)?;
     if !explanation.construction.is_short() {
         terminal::note(
             "warning: no short construction was found, so the generator does little more than list the ones",

@@ -14,13 +14,14 @@ use super::status::Status;
 use super::{block_file, summary, terminal};
 use crate::evaluate::stock;
 use crate::problem::bounds::standings::Standings;
+use crate::problem::finder::Finder;
 use crate::run::stop::Stop;
 use crate::store::folders;
 use crate::store::records::Records;
 use crate::store::settings::config::Span;
 use crate::support::error::{Error, Result, refuse};
-use crate::support::files;
 use crate::support::text::count;
+use crate::support::{files, tasks};
 use crate::sweep::fill::{Fill, Filled};
 use crate::sweep::manifest::{self, Manifest};
 use crate::sweep::plan::Goal;
@@ -77,10 +78,6 @@ pub(super) async fn fill(context: &Context, args: FillArgs) -> Result<Status> {
     }
     let block = Block::parse(&block_file::load(&args.block, stock::seed())?)
         .map_err(|fault| Error::Input(format!("{}: {fault}", args.block.display())))?;
-    let author = match stock::named("universal") == Some(block.text()) {
-        true => ", which a language model evolved",
-        false => "",
-    };
     let fill = Fill {
         cases,
         block,
@@ -89,15 +86,17 @@ pub(super) async fn fill(context: &Context, args: FillArgs) -> Result<Status> {
         time: args.time.0,
         seed: args.seed.unwrap_or_else(|| fastrand::u32(..).into()),
     };
+    let author = match fill.finder() {
+        Finder::UNIVERSAL => ", which a language model evolved",
+        _ => "",
+    };
     let folder = &args.records;
     files::create_folder(folder)?;
     let next = match folders::is_sweep(folder) {
         true => add_to_table(folder, &fill.cases).map(|()| "table")?,
         false => "atlas --records",
     };
-    let evaluator = context
-        .evaluator(args.jobs.map(|jobs| jobs.get().min(4_096)))
-        .await?;
+    let evaluator = context.evaluator(args.jobs.map(tasks::capped)).await?;
     terminal::note(&format!(
         "Filling {} for up to {} with the block {}{author}. No model is called. Seed {}, {}, in {}",
         count(fill.cases.len() as u64, "case"),

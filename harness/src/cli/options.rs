@@ -11,6 +11,7 @@ use crate::store::settings::{
     Disclosure, Endpoint, Mix, PAPER_NOTICE, Preset, Price, Provider, Settings, validate,
 };
 use crate::support::error::{Error, Result, refuse};
+use crate::support::tasks;
 use crate::support::text::count;
 
 #[derive(Default, clap::Args)]
@@ -280,7 +281,7 @@ impl Options {
             .iter()
             .rev()
             .find_map(|layer| layer.jobs)
-            .map(|jobs| jobs.get().min(4_096));
+            .map(tasks::capped);
         Ok(Resolved {
             settings,
             local: Local {

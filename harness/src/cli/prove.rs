@@ -1,6 +1,7 @@
 //! `evolve prove`.
 
 pub mod effort;
+pub mod tasks;
 
 use std::path::{Path, PathBuf};
 
@@ -8,6 +9,7 @@ use evolve_core::Case;
 use serde::Serialize;
 
 use super::cases::Sizes;
+use super::cluster::SlurmArgs;
 use super::context::Context;
 use super::status::Status;
 use crate::problem::bounds::{AS_OF, Bounds};
@@ -44,6 +46,8 @@ pub struct ProveArgs {
     argument: Option<Notation>,
     #[command(flatten)]
     effort: EffortArgs,
+    #[command(flatten)]
+    slurm: SlurmArgs,
 }
 
 #[derive(Serialize)]
@@ -67,7 +71,7 @@ struct ProvedCell {
     inequalities: Strength,
 }
 
-pub(super) fn prove(context: &Context, args: ProveArgs) -> Result<Status> {
+pub(super) async fn prove(context: &Context, args: ProveArgs) -> Result<Status> {
     let sizes = |&forbid| args.cases.0.iter().map(move |size| size.forbidding(forbid));
     let cases: Vec<Case> = (args.forbid.0.iter().flat_map(sizes)).collect::<Result<_>>()?;
     if args.argument.is_some() && cases.len() > 1 {
@@ -79,7 +83,20 @@ pub(super) fn prove(context: &Context, args: ProveArgs) -> Result<Status> {
         Some(_) if args.assume_bundled => Bundle::Assumed,
         Some(_) => Bundle::Included,
     };
-    let time = args.time.map(|span| span.0);
+    let mut time = args.time.map(|span| span.0);
+    if args.slurm.is_requested() {
+        let Some(time) = &mut time else {
+            refuse!("--slurm spreads a search, so it needs --time");
+        };
+        let sizes = [&args.cases, &args.forbid];
+        if let Some(status) =
+            tasks::search(context, sizes, *time, &args.effort, &args.slurm).await?
+        {
+            return Ok(status);
+        }
+        // What is left is to gather the tasks' work.
+        *time = std::time::Duration::ZERO;
+    }
     let (found, argument, (proof, theorems)) = args.effort.run(bundle, time, |mut prover| {
         prover.assume_published = args.assume_published;
         let found = time.map(|time| prover.search(&cases, time)).transpose()?;

@@ -12,6 +12,7 @@ use crate::run::state::Run;
 use crate::run::stop::{End, Stop};
 use crate::store::attempt::{Attempt, Change, Id, Outcome, SEED};
 use crate::store::history::History;
+use crate::store::records::find_of;
 use crate::store::spending::Spending;
 use crate::support::files::quoted;
 use crate::support::text::count;
@@ -36,9 +37,11 @@ pub(super) fn describe(run: &Run, best: Option<&Attempt>, stop: Stop) -> String 
         None => text += "No valid matrix yet.\n",
         Some((best, matrix)) => {
             let ones = matrix.ones();
+            let construction = find_of(best, case).and_then(|held| held.construction());
+            let by_orbit = construction.as_ref().map(Construction::matrix);
             text += &format!(
                 "{}\n{case} ≥ {ones}. {}\n",
-                terminal::draw(matrix),
+                terminal::draw(by_orbit.as_ref().unwrap_or(matrix)),
                 Bounds::of(case).describe(ones)
             );
             text += &match (best.entry.change, best.id()) {
@@ -65,9 +68,12 @@ pub(super) fn describe(run: &Run, best: Option<&Attempt>, stop: Stop) -> String 
                     entry.author()
                 )
             }));
-            text += &match Some(Construction::of(matrix)).filter(Construction::is_short) {
+            text += &match construction {
                 Some(construction) => format!("Its matrix is {}.\n", construction.phrase()),
-                None => "Its own symmetries give no short construction; `evolve explain` looks further.\n".to_owned(),
+                None => {
+                    "It has no short construction at first sight; `evolve explain` looks further.\n"
+                        .to_owned()
+                }
             };
             if best.entry.imported {
                 text +=

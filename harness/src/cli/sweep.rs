@@ -6,9 +6,9 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::cases::{Size, Sizes};
+use super::cluster::SlurmArgs;
 use super::context::Context;
 use super::options::Options;
-use super::slurm::SlurmArgs;
 use super::status::Status;
 use super::terminal::{self, note};
 use super::{summary, sweep_progress};

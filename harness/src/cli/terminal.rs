@@ -44,10 +44,11 @@ pub(super) fn print(text: &str) -> Result<Status> {
 }
 
 pub(super) fn print_bytes(bytes: &[u8]) -> Result<Status> {
-    match io::stdout()
-        .write_all(bytes)
-        .and_then(|()| io::stdout().flush())
-    {
+    printed(io::stdout().write_all(bytes))
+}
+
+fn printed(result: io::Result<()>) -> Result<Status> {
+    match result.and_then(|()| io::stdout().flush()) {
         // The reader, such as `head`, has all that it wants.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(Status::Done),
         result => result
@@ -56,11 +57,29 @@ pub(super) fn print_bytes(bytes: &[u8]) -> Result<Status> {
     }
 }
 
+/// It is written as it is made, since thousands of matrices are far larger as text.
 pub(super) fn print_json(value: &impl Serialize) -> Result<Status> {
-    print(
-        &serde_json::to_string(value)
-            .map_err(|cause| Error::Input(format!("cannot write JSON: {cause}")))?,
+    let mut out = Cleaning(io::BufWriter::new(io::stdout()));
+    let written = serde_json::to_writer(&mut out, value).map_err(io::Error::from);
+    printed(
+        written
+            .and_then(|()| writeln!(out))
+            .and_then(|()| out.flush()),
     )
+}
+
+/// Each write must be of whole characters, as serde's are.
+struct Cleaning<W>(W);
+
+impl<W: Write> Write for Cleaning<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let text = clean(&String::from_utf8_lossy(bytes));
+        self.0.write_all(text.as_bytes()).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 pub fn note(text: &str) {

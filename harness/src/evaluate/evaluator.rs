@@ -141,9 +141,7 @@ impl Evaluator {
                 let counts = Counts::of(case, &built.matrix, &built.prospect);
                 let (outcome, message) = outcome_of(&built.matrix, case);
                 let mut evaluation = self.unbuilt(outcome, block.text(), message);
-                let degrees = built.matrix.row_degrees();
-                let extremes = degrees.iter().max().zip(degrees.iter().min());
-                evaluation.verdict.spread = extremes.map_or(0, |(most, least)| most - least);
+                evaluation.verdict.spread = spread_of(&built.matrix);
                 evaluation.verdict.counts = Some(counts);
                 evaluation.verdict.steps = built.steps;
                 let (findings, own, kept) = findings::checked(case, &built);
@@ -182,11 +180,18 @@ impl Evaluation {
             &find,
             details.prospect.as_ref().unwrap_or(&find),
         ));
+        verdict.spread = spread_of(&find);
         details.message =
             "it found this matrix and did not return it, so the frame does".to_owned();
         details.inputs.returns_find = true;
         details.matrix = Some(find);
     }
+}
+
+fn spread_of(matrix: &Matrix) -> usize {
+    let degrees = matrix.row_degrees();
+    let extremes = degrees.iter().max().zip(degrees.iter().min());
+    extremes.map_or(0, |(most, least)| most - least)
 }
 
 /// Whether a block's matrix is valid, and if not, where.

@@ -1,9 +1,9 @@
 //! Checking what a block says that it found and kept.
 
-use evolve_blocks::prelude::Matrix as DslMatrix;
 use evolve_runner::{Case, Construction, Matrix};
 
 use crate::problem::check;
+use crate::problem::dsl::to_dsl;
 use crate::store::attempt::{Findings, KeptSummary};
 
 /// Drops every invalid matrix among those that a block says it found or kept. Returns a summary of
@@ -21,7 +21,7 @@ pub fn checked(case: Case, built: &Construction) -> (Findings, Option<Matrix>, V
             n: matrix.n(),
             ones: matrix.ones(),
             is_source: gave.is_some(),
-            worth: gave.unwrap_or_else(|| in_dsl(matrix).estimate_at(case.m, case.n)),
+            worth: gave.unwrap_or_else(|| to_dsl(matrix).estimate_at(case.m, case.n)),
         }
     };
     let findings = Findings {
@@ -33,9 +33,4 @@ pub fn checked(case: Case, built: &Construction) -> (Findings, Option<Matrix>, V
         own.filter(|&own| *own != built.matrix).cloned(),
         kept,
     )
-}
-
-/// For questions about a matrix on which no bound rests.
-pub fn in_dsl(matrix: &Matrix) -> DslMatrix {
-    DslMatrix::from_masks(matrix.n(), matrix.masks())
 }

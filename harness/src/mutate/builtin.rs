@@ -9,7 +9,7 @@ mod recipes;
 use fastrand::Rng;
 
 use super::mutator::{Brief, Halt, Mutator, Neighbours, Proposal};
-use crate::evaluate::findings::in_dsl;
+use crate::problem::dsl::to_dsl;
 use crate::store::attempt::Change;
 use crate::store::recipe::{Operator, Recipe};
 use learning::Learner;
@@ -90,7 +90,7 @@ fn operators(brief: &Brief) -> Vec<(Operator, f64)> {
     let inheritance = brief.inheritance().map(|(_, matrices)| matrices);
     let has_find = inheritance.is_some_and(|[find, _]| find.ones() > case.m.max(case.n));
     let is_symmetric = has_find
-        && inheritance.is_some_and(|[_, source]| in_dsl(source).automorphisms().order() > 1);
+        && inheritance.is_some_and(|[_, source]| to_dsl(source).automorphisms().order() > 1);
     // A loop of the block's own would take the whole timeout again.
     let is_editable = |block: &str| {
         block.contains("Rng::new")
@@ -100,7 +100,8 @@ fn operators(brief: &Brief) -> Vec<(Operator, f64)> {
     };
     let (parent, mate) = (brief.parent.block(), brief.mate.block());
     vec![
-        (Operator::Groups, 34.0),
+        (Operator::Groups, 26.0),
+        (Operator::Fields, 14.0),
         (Operator::Cyclic, 5.0),
         (Operator::Cells, 1e3 / (case.m * case.n).max(100) as f64),
         (Operator::Classical, 0.5),

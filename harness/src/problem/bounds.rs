@@ -4,7 +4,7 @@ mod bound;
 mod closure;
 #[cfg(test)]
 mod programme;
-mod proved;
+pub mod proved;
 mod published;
 pub mod standings;
 

@@ -4,6 +4,7 @@
 
 mod held;
 pub mod rules;
+mod source;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::OnceLock;
@@ -13,6 +14,7 @@ use evolve_runner::{Case, Matrix};
 use super::finder::Finder;
 use super::matrix_file::kyoto;
 pub use held::Held;
+pub use source::Source;
 
 /// The longest side of the atlas, to which the rules carry every find.
 pub const SIDE: usize = 30;

@@ -12,6 +12,7 @@ use crate::problem::finder::Finder;
 use crate::problem::holdings::Held;
 use crate::store::attempt::{Attempt, Id};
 use crate::store::folders::{BEST_BLOCK, BEST_MATRIX, BEST_TRANSPOSED};
+use crate::store::records::find_of;
 use crate::support::error::{Io, Result};
 use crate::support::files;
 
@@ -111,15 +112,14 @@ impl Run {
                 .built_on_import(attempt.entry.imported)
         };
         let ones = attempt.entry.valid_ones();
-        let result =
-            (attempt.matrix()).filter(|_| ones.is_some() && ones == self.history.best_ones());
+        let result = find_of(attempt, case).filter(|_| ones == self.history.best_ones());
         let is_better = |kept: &Held| {
             kept.case != case && records.best(kept.case).is_none_or(|best| kept.beats(&best))
         };
         let kept = (attempt.details.kept.iter()).filter(|_| self.settings.has_memory());
-        let source = format!("attempt {} of {}", attempt.id(), self.folder.display());
-        for held in (result.map(find).into_iter()).chain(kept.map(find).filter(is_better)) {
-            records.offer(held, &source)?;
+        let remark = format!("attempt {} of {}", attempt.id(), self.folder.display());
+        for held in result.into_iter().chain(kept.map(find).filter(is_better)) {
+            records.offer(held, &remark)?;
         }
         Ok(())
     }

@@ -425,6 +425,12 @@ impl Attempt {
         self.details.own.as_ref().or(returned)
     }
 
+    /// What the matrix that it returned was cut or polished from.
+    pub(crate) fn source(&self) -> Option<&Matrix> {
+        let is_own_find = self.entry.source().is_some() && self.details.own.is_none();
+        self.details.kept.first().filter(|_| is_own_find)
+    }
+
     /// Its construction, if it returned one.
     pub fn matrix(&self) -> Option<&Matrix> {
         self.details.matrix.as_ref()

@@ -20,7 +20,7 @@ pub struct Memory {
     latest_with_helpers: VecDeque<Id>,
     pub lessons: String,
     /// Attempts since the lessons were written, other than the built-in mutator's.
-    pub since_lessons: u64,
+    since_lessons: u64,
     /// The latest of those attempts, newest first.
     pub recent: VecDeque<Entry>,
     /// Newest first.
@@ -45,6 +45,11 @@ pub struct TriedRecipe {
 }
 
 impl Memory {
+    /// Whether to ask a model for new lessons.
+    pub fn are_lessons_due(&self) -> bool {
+        self.since_lessons >= 3
+    }
+
     pub fn add(&mut self, entry: &Entry) {
         let id = entry.id();
         for (index, &summary) in entry.kept().iter().enumerate() {

@@ -27,6 +27,7 @@ pub enum Operator {
     // These start from nothing.
     Cells,
     Cyclic,
+    Fields,
     Groups,
     Classical,
     // These go on from the parent's matrices, or from records.

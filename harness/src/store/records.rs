@@ -1,7 +1,7 @@
 //! A folder of the best known matrices: the only state that runs share.
 //!
-//! A record is `<s>x<t>/<m>x<n>/<ones>-<hash>.txt`. It is written by atomic rename and never
-//! changed, so writers on different machines need no lock, and none can undo a better find.
+//! A record is `<s>x<t>/<m>x<n>/<ones>-<hash>.txt`. It is written by atomic rename and its
+//! matrix never changes, so writers on different machines need no lock, and none can undo a better find.
 
 use std::collections::{BTreeSet, HashSet};
 use std::fs;
@@ -14,13 +14,14 @@ use fastrand::Rng;
 use super::attempt::Attempt;
 use super::folders::{self, RECORDS};
 use crate::problem::finder::Finder;
-use crate::problem::holdings::Held;
+use crate::problem::holdings::{Held, Source};
 use crate::problem::{check, matrix_file};
 use crate::support::error::{Error, Io, Result, refuse};
 use crate::support::files;
 use crate::support::tasks::Notifier;
 
 /// How many equally good finds are kept for a size. Each is another start for its neighbours.
+/// A further one must have a shorter construction than all of them.
 pub const TIES: usize = 6;
 /// The most lines by which a neighbour differs, rows and columns together.
 const REACH: usize = 3;
@@ -55,27 +56,40 @@ impl Records {
 
     /// Keeps a valid matrix, unless it is a find that adds nothing. Returns its file, if kept.
     ///
-    /// `source` tells a reader which attempt or file it came from, and may be empty.
-    pub fn offer(&self, held: Held, source: &str) -> Result<Option<PathBuf>> {
+    /// `remark` tells a reader which attempt or file it came from, and may be empty.
+    pub fn offer(&self, held: Held, remark: &str) -> Result<Option<PathBuf>> {
         let held = held.canonical();
         let (case, ones, is_import) = (held.case, held.ones(), held.finder == Finder::IMPORT);
         let name = format!("{ones}-{:.12}.txt", invariant_hash(&held));
         let path = self.size_folder(case).join(name);
-        if load(&path, case, ones).is_ok() {
+        if let Ok(old) = load(&path, case, ones) {
+            if held.source.is_some()
+                && let held = held.measured()
+                && held.entries() < old.entries()
+            {
+                let finder = old.finder;
+                files::replace(&path, text_of(&Held { finder, ..held }, remark))?;
+            }
             return Ok(Some(path));
         }
         // Imports, finds built on them and our own finds never displace each other.
         let mut rivals = Vec::from_iter(self.read_all(case));
         rivals.retain(|(_, old)| header(old) == header(&held));
-        let ties = rivals.iter().filter(|(_, old)| !held.beats(old)).count();
-        if !is_import && (ties >= TIES || rivals.iter().any(|(_, old)| old.beats(&held))) {
+        if !is_import && rivals.iter().any(|(_, old)| old.beats(&held)) {
+            return Ok(None);
+        }
+        let held = if is_import { held } else { held.measured() };
+        let (beaten, mut ties): (Vec<_>, Vec<_>) =
+            rivals.into_iter().partition(|(_, old)| held.beats(old));
+        ties.sort_by_key(|(_, old)| old.entries());
+        if !is_import && ties.len() >= TIES && held.entries() >= ties[0].1.entries() {
             return Ok(None);
         }
         self.set_damaged_aside(case, ones)?;
-        files::replace(&path, text_of(&held, source))?;
-        for (old_path, old) in rivals {
-            // A find stays in the store of its run. An import has no other home.
-            if held.beats(&old) && !is_import {
+        files::replace(&path, text_of(&held, remark))?;
+        // A find stays in the store of its run. An import has no other home.
+        if !is_import {
+            for (old_path, _) in beaten.iter().chain(ties.iter().skip(TIES - 1)) {
                 let _ = fs::remove_file(old_path);
             }
         }
@@ -241,7 +255,7 @@ pub fn find_of(attempt: &Attempt, case: Case) -> Option<Held> {
         (case.s, case.t),
         Finder::EVOLUTION,
     );
-    Some(held.built_on_import(attempt.entry.imported))
+    Some((held.cut_from(attempt.source())).built_on_import(attempt.entry.imported))
 }
 
 fn header(held: &Held) -> &'static str {
@@ -252,11 +266,12 @@ fn header(held: &Held) -> &'static str {
     }
 }
 
-fn text_of(held: &Held, source: &str) -> String {
+fn text_of(held: &Held, remark: &str) -> String {
     let mut text = format!("{}\n# {}\n", header(held), held.finder);
-    if !source.is_empty() {
-        text += &format!("# {}\n", source.replace(char::is_control, " "));
+    if !remark.is_empty() {
+        text += &format!("# {}\n", remark.replace(char::is_control, " "));
     }
+    text.extend(held.source.iter().map(Source::comment));
     format!("{text}# {} >= {}\n{}", held.case, held.ones(), held.matrix)
 }
 
@@ -282,7 +297,11 @@ fn load(path: &Path, case: Case, ones: usize) -> Result<Held> {
         // Whatever does not say that we found it is somebody else's.
         _ => Finder::IMPORT,
     };
-    Ok(Held::new(reading.matrix, (case.s, case.t), finder).built_on_import(header != Some(FOUND)))
+    let held = Held {
+        source: Source::in_record(&text),
+        ..Held::new(reading.matrix, (case.s, case.t), finder)
+    };
+    Ok(held.built_on_import(header != Some(FOUND)))
 }
 
 /// The cases at most two rows and two columns away, and `reach` lines in all.

@@ -37,6 +37,11 @@ pub fn default_jobs() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
+/// What `--jobs` asks for, up to more than any machine has cores.
+pub fn capped(jobs: std::num::NonZeroUsize) -> usize {
+    jobs.get().min(4_096)
+}
+
 /// The value of a finished task. A task's panic is a bug, so it goes on unwinding.
 pub(crate) fn joined<T>(result: Result<T, tokio::task::JoinError>) -> T {
     result.unwrap_or_else(|error| std::panic::resume_unwind(error.into_panic()))

@@ -34,11 +34,13 @@ const SAVE_INTERVAL: Duration = Duration::from_secs(10);
 const SHOW_INTERVAL: Duration = Duration::from_millis(250);
 /// A first visit takes a millisecond for every so many cells. Later ones add a share of the time
 /// that the case has had, so that hard cases get long searches too.
-const CELLS_PER_MILLISECOND: u64 = 8;
+const CELLS_PER_MILLISECOND: u64 = 2;
+/// A case below its published value is visited again before another gets its first visit.
+const USUAL_VISIT_MS: f64 = 300.0;
 const SHARE_OF_TIME_SPENT: u32 = 3;
 const LONGEST_VISIT: Duration = Duration::from_secs(4);
 /// Passing a gain on takes this many times less than a first visit.
-const PASSING_ON: u32 = 12;
+const PASSING_ON: u32 = 48;
 const SHORTEST_VISIT: Duration = Duration::from_millis(3);
 /// A block that has failed this often, and never succeeded, is refused.
 const FAILURES_TO_GIVE_UP: u64 = 20;
@@ -80,6 +82,13 @@ struct Filling<'a> {
 }
 
 impl Fill {
+    pub fn finder(&self) -> Finder {
+        match stock::named("universal") == Some(self.block.text()) {
+            true => Finder::UNIVERSAL,
+            false => Finder::BLOCK,
+        }
+    }
+
     /// Starts from the records, and adds its finds to them. Its time starts once the block is built.
     pub async fn run(
         &self,
@@ -88,11 +97,7 @@ impl Fill {
         notifier: &Notifier,
         observe: impl FnMut(Standings),
     ) -> Result<Filled> {
-        let finder = match stock::named("universal") == Some(self.block.text()) {
-            true => Finder::UNIVERSAL,
-            false => Finder::BLOCK,
-        };
-        let pool = Pool::around(&self.cases, records, finder);
+        let pool = Pool::around(&self.cases, records, self.finder());
         let need = |&case: &Case| (case, Need::new(case, true, pool.ones(case)));
         let mut filling = Filling {
             fill: self,
@@ -168,9 +173,9 @@ impl Filling<'_> {
         let open = || self.needs.values().filter(|need| !need.meets(fill.goal));
         let is_open = |case| (self.needs.get(&case)).is_some_and(|need| !need.meets(Goal::Upper));
         let (program, case, mut inputs, time) = match self.pool.next_transfer(is_open, rng) {
-            Some((case, source)) => {
+            Some((case, neighbours)) => {
                 let inputs = Inputs {
-                    neighbours: vec![source],
+                    neighbours,
                     ..Inputs::default()
                 };
                 (&self.transfer, case, inputs, first_visit(case) / PASSING_ON)
@@ -178,7 +183,7 @@ impl Filling<'_> {
             None => {
                 // With more cores than open cases, a case is searched on several at once.
                 let any = || open().next().map(|need| need.bounds.case);
-                let Some(case) = Need::greatest(open(), rng).or_else(any) else {
+                let Some(case) = Need::greatest(open(), USUAL_VISIT_MS, rng).or_else(any) else {
                     return false;
                 };
                 let spent = self.spent.get(&case).copied().unwrap_or_default();
@@ -207,16 +212,11 @@ impl Filling<'_> {
     }
 
     fn take_in(&mut self, run: CaseRun, is_search: bool) -> Result<()> {
-        let finds = run.built.iter().flat_map(|built| {
-            [&built.matrix]
-                .into_iter()
-                .chain(&built.own)
-                .chain(&built.kept)
-        });
-        for gained in finds
-            .flat_map(|matrix| self.pool.offer(matrix, run.case))
-            .collect::<Vec<_>>()
-        {
+        let gains = run
+            .built
+            .as_ref()
+            .map(|built| self.pool.take_in(built, run.case));
+        for gained in gains.unwrap_or_default() {
             let ones = self.pool.ones(gained);
             self.needs.entry(gained).and_modify(|need| need.raise(ones));
         }

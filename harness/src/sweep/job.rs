@@ -70,7 +70,7 @@ impl Job {
     fn read(file: &Path) -> Result<Job> {
         let text = fs::read_to_string(file).reading(file)?;
         let id = number_of(text.trim()).ok_or_else(|| Error::Environment(format!(
-            "a Slurm job may have been submitted, but its number is unknown. If squeue shows none for this sweep, delete {}",
+            "a Slurm job may have been submitted, but its number is unknown. If squeue shows none for this folder, delete {}",
             file.display()
         )))?;
         Ok(Job {

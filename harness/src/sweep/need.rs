@@ -1,5 +1,7 @@
 //! Which case to search next. A sweep and a fill both ask this.
 
+use std::cmp::Reverse;
+
 use evolve_runner::Case;
 use fastrand::Rng;
 
@@ -8,6 +10,8 @@ use crate::problem::bounds::Bounds;
 
 /// A case that has just gained is likely to gain again, so only this share of its time still counts.
 const AFTER_A_GAIN: f64 = 0.7;
+/// Cases that fall this far short are alike, as all are before any search.
+const WIDE_SHORTFALL: usize = 8;
 
 /// How much a case needs more search.
 pub struct Need {
@@ -31,11 +35,24 @@ impl Need {
         }
     }
 
-    /// Among the cases that are not in progress, the one with the least search time for its priority.
-    pub fn greatest<'a>(needs: impl Iterator<Item = &'a Need>, rng: &mut Rng) -> Option<Case> {
+    /// Among the cases that are not in progress, the one that has the least search time for its
+    /// priority, once a visit of `visit_ms` is added. Of equals, it is the one that falls furthest short.
+    pub fn greatest<'a>(
+        needs: impl Iterator<Item = &'a Need>,
+        visit_ms: f64,
+        rng: &mut Rng,
+    ) -> Option<Case> {
         let idle = needs.filter(|need| !need.in_progress);
-        // The bits of a float that is not negative order it rightly.
-        let rank = |need: &&Need| (need.weighted_ms.to_bits(), !need.asked, rng.u32(..));
+        let rank = |need: &&Need| {
+            let weighted_ms = need.weighted_ms + visit_ms / need.priority();
+            // The bits of a float that is not negative order it rightly.
+            (
+                weighted_ms.to_bits(),
+                !need.asked,
+                Reverse(need.shortfall()),
+                rng.u32(..),
+            )
+        };
         idle.min_by_key(rank).map(|need| need.bounds.case)
     }
 
@@ -58,6 +75,12 @@ impl Need {
         self.weighted_ms += milliseconds.max(1) as f64 / self.priority();
     }
 
+    /// From the published value. A wide one shows that a whole construction is missing.
+    fn shortfall(&self) -> usize {
+        let shortfall = Goal::Published.ones(&self.bounds).saturating_sub(self.ones);
+        shortfall.min(WIDE_SHORTFALL)
+    }
+
     /// Its share of the effort. A published value that we lack is known to be there to find.
     fn priority(&self) -> f64 {
         match (self.asked, self.meets(Goal::Published)) {
@@ -78,7 +101,7 @@ fn a_case_below_its_published_value_gets_eight_times_the_effort() {
     ];
     let (mut rng, mut visits) = (Rng::with_seed(1), [0; 2]);
     for _ in 0..90 {
-        let next = Need::greatest(needs.iter(), &mut rng).unwrap().n - 20;
+        let next = Need::greatest(needs.iter(), 0.0, &mut rng).unwrap().n - 20;
         needs[next].spend(8);
         visits[next] += 1;
     }

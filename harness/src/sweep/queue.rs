@@ -182,7 +182,7 @@ impl CellQueue {
             cell.iterations > 0 && cell.gains_from_neighbour(*case, records)
         };
         let urgent = queue.iter().take(CONSIDERED).find(gains);
-        let neediest = Need::greatest(queue.iter().map(|(_, cell)| &cell.need), &mut self.rng);
+        let neediest = Need::greatest(queue.iter().map(|(_, cell)| &cell.need), 0.0, &mut self.rng);
         let (case, is_urgent) = (
             urgent.map(|(case, _)| *case).or(neediest)?,
             urgent.is_some(),

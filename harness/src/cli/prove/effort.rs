@@ -14,7 +14,7 @@ use crate::problem::finder::Finder;
 use crate::problem::holdings::Held;
 use crate::problem::proof::{Bundle, Progress, Prover, Saved, Work};
 use crate::store::records::Records;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Io, Result};
 use crate::support::files::quoted;
 use crate::support::tasks;
 
@@ -26,7 +26,7 @@ pub struct EffortArgs {
     from_nothing: bool,
     /// Where long work is saved as it goes, and continued from
     #[arg(long, value_name = "DIR", default_value = "proof-work")]
-    save: PathBuf,
+    pub save: PathBuf,
     /// Where a better matrix is kept [default: records in the --save folder]
     #[arg(long, value_name = "DIR")]
     records: Option<PathBuf>,
@@ -49,6 +49,22 @@ pub struct Find {
 }
 
 impl EffortArgs {
+    pub fn jobs(&self) -> Option<usize> {
+        self.jobs.map(tasks::capped)
+    }
+
+    /// Those that a Slurm task needs, wherever it runs.
+    pub fn flags_for_a_task(&self) -> Result<Vec<String>> {
+        let save = std::path::absolute(&self.save).reading(&self.save)?;
+        let mut flags = vec![format!("--save={}", save.display())];
+        flags.extend(
+            self.memory
+                .map(|bytes| format!("--memory={}M", bytes >> 20)),
+        );
+        flags.extend(self.from_nothing.then(|| "--from-nothing".to_owned()));
+        Ok(flags)
+    }
+
     /// Gives `work` a prover that shows its progress, and stops at Ctrl-C.
     pub fn run<T>(
         &self,
@@ -67,9 +83,7 @@ impl EffortArgs {
             },
             saved: Saved::new(Some(&self.save)),
             work: Work {
-                threads: self
-                    .jobs
-                    .map_or_else(tasks::default_jobs, |jobs| jobs.get().min(4_096)),
+                threads: self.jobs().unwrap_or_else(tasks::default_jobs),
                 memory: self.memory.unwrap_or(Work::silent().memory.min(2 << 30)),
                 stop: &|| interrupt.is_cancelled(),
                 progress: &|progress| display.show(progress),

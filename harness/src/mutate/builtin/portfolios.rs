@@ -10,8 +10,9 @@ use crate::support::random::{log_uniform, weighted};
 /// How each of a portfolio's tactics begins.
 const TACTIC: &str = "            &|best, rng| ";
 const MOST_TACTICS: usize = 8;
-const WEIGHTS: [(Operator, f64); 7] = [
+const WEIGHTS: [(Operator, f64); 8] = [
     (Operator::Groups, 4.0),
+    (Operator::Fields, 2.0),
     (Operator::Subgroups, 2.0),
     (Operator::Cyclic, 1.0),
     (Operator::SameGroup, 1.0),

@@ -85,6 +85,10 @@ impl Writer {
                 ),
                 "search under cyclic groups",
             ),
+            Operator::Fields => (
+                "under_fields(8..100, ".to_owned(),
+                "search under the affine maps of fields",
+            ),
             Operator::Classical => (
                 "from_designs(".to_owned(),
                 "resize the classical constructions",

@@ -10,8 +10,6 @@ use crate::store::attempt::{Attempt, CaseResult, Change, Id, Outcome};
 use crate::store::family::Family;
 use crate::support::text::shortened;
 
-/// A model is asked for new lessons after this many attempts.
-const LESSONS_INTERVAL: u64 = 3;
 const FAILURES_SHOWN: usize = 3;
 
 #[derive(Serialize)]
@@ -97,7 +95,7 @@ impl<'a> FamilyContext<'a> {
             latest: Shown::of(brief.latest.as_ref().unwrap_or(&brief.parent)),
             history: history.collect(),
             lessons: if has_memory { &memory.lessons } else { "" },
-            asks_for_lessons: has_memory && memory.since_lessons >= LESSONS_INTERVAL,
+            asks_for_lessons: has_memory && memory.are_lessons_due(),
         }
     }
 

@@ -4,17 +4,15 @@ use evolve_runner::{Case, Kept, Matrix, helpers_of, without_spliced_helpers};
 use serde::Serialize;
 
 use super::reference::is_in_scope;
-use crate::evaluate::findings::in_dsl;
 use crate::mutate::mutator::Brief;
 use crate::problem::bounds::Bounds;
+use crate::problem::dsl::to_dsl;
 use crate::store::attempt::{Attempt, Change, Entry, Id};
 use crate::store::settings::{Settings, Vocabulary};
 use crate::support::text::shortened;
 
 /// Roughly what one core does; `docs/performance.md` has the measurements.
 const STEPS_PER_SECOND: f64 = 1.5e8;
-/// A model is asked for new lessons after this many attempts.
-const LESSONS_INTERVAL: u64 = 3;
 const MAX_HELPERS: usize = 8;
 
 /// What every template can use.
@@ -162,7 +160,7 @@ impl<'a> Mutation<'a> {
             kept: brief.kept.0.iter().map(KeptMatrix::of).collect(),
             helpers: helpers(brief),
             lessons: if problem.memory { &memory.lessons } else { "" },
-            asks_for_lessons: problem.memory && memory.since_lessons >= LESSONS_INTERVAL,
+            asks_for_lessons: problem.memory && memory.are_lessons_due(),
             target: Some(target).filter(|_| {
                 settings.schedule.phase(brief.choices.phase).name_target && !is_only_a_floor
             }),
@@ -279,7 +277,7 @@ impl BestMatrix {
             col_degrees: matrix.col_degrees(),
             row_counts: counts(matrix.row_degrees()),
             col_counts: counts(matrix.col_degrees()),
-            symmetries: in_dsl(matrix).automorphisms().order(),
+            symmetries: to_dsl(matrix).automorphisms().order(),
         }
     }
 }
@@ -302,7 +300,7 @@ impl KeptMatrix {
             n: matrix.n(),
             ones: matrix.ones(),
             gave: *gave,
-            symmetries: in_dsl(matrix).automorphisms().order(),
+            symmetries: to_dsl(matrix).automorphisms().order(),
         }
     }
 }

@@ -169,6 +169,11 @@ impl Renewal {
         (self.catalogue.0.get(&case)).is_none_or(|(ones, _)| *ones < self.matrices[&case].ones())
     }
 
+    /// Whether it lacks one, and a construction with so many ones would do.
+    pub fn lacks_with(&self, case: Case, ones: usize) -> bool {
+        (self.matrices.get(&case)).is_some_and(|matrix| ones >= matrix.ones() && self.lacks(case))
+    }
+
     /// Makes a few tries at one case. Cutting a nearby case's symmetric matrix pays best by far.
     pub fn visit(&mut self, case: Case) {
         let near = |side: usize, rng: &mut Rng| (side + rng.below(6)).saturating_sub(2);
@@ -208,7 +213,7 @@ impl Renewal {
         found.into_iter().for_each(|found| self.offer(case, found));
     }
 
-    fn offer(&mut self, case: Case, found: Construction) {
+    pub fn offer(&mut self, case: Case, found: Construction) {
         let ones = found.matrix().ones();
         if self.catalogue.is_gain(case, ones, found.entries()) && found.proves(case, ones) {
             self.keep(found.tidied(), (case.s, case.t));

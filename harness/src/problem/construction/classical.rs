@@ -6,8 +6,9 @@ use evolve_blocks::prelude::{self as dsl, Field};
 use evolve_runner::{Case, Matrix};
 
 use super::form::Construction;
-use super::lines::{degrees, from_dsl, sides};
+use super::lines::{degrees, sides};
 use super::matching;
+use crate::problem::dsl::from_dsl;
 
 /// A matrix is called a part of an object that has at most this many more rows, and as many more columns.
 const MOST_DELETED: usize = 6;

@@ -34,8 +34,13 @@ pub struct Effort {
     pub searches_again: bool,
 }
 
-/// Explains a valid matrix. The caller checks the construction before it shows it.
-pub fn explain(case: Case, matrix: &Matrix, effort: Effort) -> Explanation {
+/// Explains a valid matrix, which may have come from the corner of `source`. The caller checks the construction before it shows it.
+pub fn explain(
+    case: Case,
+    matrix: &Matrix,
+    source: Option<&Matrix>,
+    effort: Effort,
+) -> Explanation {
     let mut best = Explanation {
         construction: Construction::listing(matrix),
         same: true,
@@ -47,6 +52,7 @@ pub fn explain(case: Case, matrix: &Matrix, effort: Effort) -> Explanation {
     let mut work = Work {
         case,
         matrix: matrix.clone(),
+        source: source.cloned(),
         effort,
         best: best.clone(),
         sender,
@@ -65,6 +71,7 @@ pub fn explain(case: Case, matrix: &Matrix, effort: Effort) -> Explanation {
 struct Work {
     case: Case,
     matrix: Matrix,
+    source: Option<Matrix>,
     effort: Effort,
     best: Explanation,
     sender: Sender<Explanation>,
@@ -74,6 +81,10 @@ impl Work {
     fn run(&mut self) {
         let (case, matrix) = (self.case, &self.matrix.clone());
         self.offer(Construction::of(matrix), true);
+        let cut = |source| Construction::with_source(matrix, Some(source));
+        if let Some(found) = self.source.as_ref().and_then(cut) {
+            self.offer(found, true);
+        }
         for (object, cut) in classical::containing(matrix).take(3) {
             let deleted = [object.matrix.m() - case.m, object.matrix.n() - case.n];
             let less = words::lines(deleted).map(|lines| format!(", less {lines}"));

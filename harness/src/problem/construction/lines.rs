@@ -1,6 +1,5 @@
 //! Rows and columns, treated alike. In a pair, the rows come first and the columns second.
 
-use evolve_blocks::prelude::Matrix as DslMatrix;
 use evolve_runner::Matrix;
 
 /// A row and a column.
@@ -25,12 +24,4 @@ pub fn degrees(matrix: &Matrix) -> [Vec<usize>; 2] {
 pub fn tabulate([m, n]: [usize; 2], one: impl Fn(usize, usize) -> bool) -> Matrix {
     let row = |i| (0..n).map(|j| u64::from(one(i, j)) << j).sum();
     Matrix::from_masks(n, (0..m).map(row).collect()).expect("no side is above 64")
-}
-
-pub fn to_dsl(matrix: &Matrix) -> DslMatrix {
-    DslMatrix::from_masks(matrix.n(), matrix.masks())
-}
-
-pub fn from_dsl(g: &DslMatrix) -> Matrix {
-    Matrix::from_masks(g.n(), (0..g.m()).map(|i| g.row(i)).collect()).expect("the limits agree")
 }

@@ -7,7 +7,8 @@ use evolve_blocks::prelude::bits;
 use evolve_runner::Matrix;
 
 use super::group::{Generator, Group};
-use super::lines::{masks, sides, to_dsl};
+use super::lines::{masks, sides};
+use crate::problem::dsl::to_dsl;
 
 /// After this many tries, the search for symmetries is content with a subgroup.
 const SYMMETRY_TRIES: u64 = 300_000;

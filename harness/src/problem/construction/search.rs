@@ -8,7 +8,8 @@ use evolve_blocks::prelude::{Group as DslGroup, Matrix as DslMatrix, Rng, Symmet
 use evolve_runner::{Case, Matrix};
 
 use super::form::{Construction, Places};
-use super::lines::{degrees, from_dsl, sides, to_dsl};
+use super::lines::{degrees, sides};
+use crate::problem::dsl::{from_dsl, to_dsl};
 
 /// The most lines that a symmetric source has beyond the case's, on each side.
 const REACH: usize = 9;

@@ -5,7 +5,7 @@ use evolve_runner::Matrix;
 
 use super::form::{Construction, Places, in_corner};
 use super::group::{Generator, Group};
-use super::lines::sides;
+use super::lines::{masks, sides};
 use super::matching;
 
 /// How many elements of a group are tried as its generators.
@@ -16,6 +16,19 @@ impl Construction {
     /// its lines.
     pub fn of(matrix: &Matrix) -> Construction {
         Construction::cut_from(matrix, matrix, &in_corner(matrix, sides(matrix))).tidied()
+    }
+
+    /// A short one, from the matrix's own symmetries or those of a source whose corner it came from.
+    pub fn with_source(matrix: &Matrix, source: Option<&Matrix>) -> Option<Construction> {
+        shortest(matrix, source).map(|(_, found)| found.tidied())
+    }
+
+    /// Which of the two gives that construction, and in how many entries.
+    pub fn shortest_source<'a>(
+        matrix: &'a Matrix,
+        source: Option<&'a Matrix>,
+    ) -> Option<(&'a Matrix, usize)> {
+        shortest(matrix, source).map(|(source, found)| (source, found.entries()))
     }
 
     /// From the symmetries of a `source` that the matrix is close to at these places.
@@ -47,6 +60,44 @@ impl Construction {
         });
         Construction::fit(&matrix, &few.on_lines(&lines), &places)
     }
+}
+
+fn shortest<'a>(
+    matrix: &'a Matrix,
+    source: Option<&'a Matrix>,
+) -> Option<(&'a Matrix, Construction)> {
+    let sources = [matrix]
+        .into_iter()
+        .chain(source.filter(|&it| it != matrix));
+    let cut = |source| {
+        (
+            source,
+            Construction::cut_from(matrix, source, &shared_lines(matrix, source)),
+        )
+    };
+    let found = sources.map(cut).min_by_key(|(_, found)| found.entries());
+    found.filter(|(_, found)| found.is_short())
+}
+
+/// The places of a matrix in the corner of its source, but for lines that are briefer written anew.
+fn shared_lines(matrix: &Matrix, source: &Matrix) -> Places {
+    let (own, other) = (masks(matrix), masks(source));
+    let mut places = in_corner(matrix, sides(source));
+    for side in [0, 1] {
+        let shared = u64::MAX >> (64 - own[1 - side].len().min(other[1 - side].len()));
+        let is_new = |k: usize| {
+            let (line, changes) = (
+                own[side][k] & shared,
+                (own[side][k] ^ other[side][k]) & shared,
+            );
+            changes.count_ones() > line.count_ones()
+        };
+        // A construction needs a line of its source on each side.
+        for place in &mut places[side][1..] {
+            place.take_if(|&mut k| is_new(k));
+        }
+    }
+    places
 }
 
 /// A subgroup with the same orbits on the ones of a matrix.

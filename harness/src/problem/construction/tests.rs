@@ -4,8 +4,8 @@ use evolve_blocks::prelude::{self as dsl, Rng, Symmetry};
 use evolve_runner::{Case, Matrix};
 
 use super::explanation::{Effort, Explanation, explain};
-use super::lines::{from_dsl, to_dsl};
 use super::{Construction, bundled, classical, matching};
+use crate::problem::dsl::{from_dsl, to_dsl};
 use crate::problem::holdings;
 
 /// Less so many random rows and columns, and with the others in a random order.
@@ -32,6 +32,7 @@ fn explained(matrix: &Matrix, s: usize, t: usize, searches_again: bool) -> Expla
     let found = explain(
         case,
         matrix,
+        None,
         Effort {
             deadline,
             may_use_bundle: false,

@@ -1,8 +1,12 @@
 //! One held matrix: who found it, whether it rests on an import, and which of two is the better.
 
+use std::cmp::Reverse;
+
 use evolve_runner::{Case, Matrix};
 
 use super::rules::Line;
+use super::source::Source;
+use crate::problem::construction::Construction;
 use crate::problem::finder::Finder;
 
 /// A valid matrix, and where it came from.
@@ -17,6 +21,7 @@ pub struct Held {
     pub bundled: bool,
     /// The size at which it was found, if lines were then deleted or added.
     pub carried_from: Option<(usize, usize)>,
+    pub source: Option<Source>,
 }
 
 impl Held {
@@ -29,6 +34,7 @@ impl Held {
             imported: finder == Finder::IMPORT,
             bundled: false,
             carried_from: None,
+            source: None,
         }
     }
 
@@ -36,6 +42,38 @@ impl Held {
     pub fn built_on_import(mut self, could_read_one: bool) -> Held {
         self.imported |= could_read_one;
         self
+    }
+
+    /// Notes what its search cut it from, if that is known.
+    pub fn cut_from(self, source: Option<&Matrix>) -> Held {
+        let source = source.cloned().map(Source::new);
+        Held { source, ..self }
+    }
+
+    /// A short construction, from its source or its own symmetries. It has been checked.
+    pub fn construction(&self) -> Option<Construction> {
+        let found = Construction::with_source(&self.matrix, self.source_matrix())?;
+        found.proves(self.case, self.ones()).then_some(found)
+    }
+
+    pub fn source_matrix(&self) -> Option<&Matrix> {
+        self.source.as_ref().map(|source| &*source.matrix)
+    }
+
+    /// With the length of its construction worked out, and a source only if that is short.
+    pub fn measured(self) -> Held {
+        let source = Construction::shortest_source(&self.matrix, self.source_matrix());
+        let source = source.map(|(matrix, entries)| Source {
+            entries: Some(entries),
+            ..Source::new(matrix.clone())
+        });
+        Held { source, ..self }
+    }
+
+    /// Of matrices that do not beat each other, the one with the least of these is preferred.
+    pub fn entries(&self) -> usize {
+        let entries = self.source.as_ref().and_then(|source| source.entries);
+        entries.unwrap_or(usize::MAX)
     }
 
     pub fn ones(&self) -> usize {
@@ -47,9 +85,10 @@ impl Held {
         (self.ones(), !self.imported) > (other.ones(), !other.imported)
     }
 
-    /// The first of these that no other beats.
+    /// Of those that no other beats, the first with the shortest construction.
     pub fn best_of(all: impl IntoIterator<Item = Held>) -> Option<Held> {
-        (all.into_iter()).reduce(|best, next| if next.beats(&best) { next } else { best })
+        let rank = |held: &Held| (Reverse(held.ones()), held.imported, held.entries());
+        all.into_iter().min_by_key(rank)
     }
 
     /// How it was found, as a phrase.
@@ -101,10 +140,12 @@ impl Held {
     /// With its lightest rows deleted, or with new rows that no violation can use.
     fn with_rows(&self, m: usize) -> Held {
         let (mut case, mut rows) = (self.case, self.matrix.masks().to_vec());
+        let mut source = self.source.clone();
         while rows.len() > m
             && let Some(lightest) = (0..rows.len()).min_by_key(|&i| rows[i].count_ones())
         {
             rows.remove(lightest);
+            source = source.map(|source| source.without_row(lightest));
         }
         rows.resize(m, (1 << Line::row(m, case.n, case.t).free_ones) - 1);
         let carried_from = self.carried_from.or(Some((case.m, case.n)));
@@ -114,6 +155,7 @@ impl Held {
             case,
             matrix,
             carried_from,
+            source,
             ..*self
         }
     }
@@ -123,6 +165,7 @@ impl Held {
             case: self.case.transposed(),
             matrix: self.matrix.transposed(),
             carried_from: self.carried_from.map(|(m, n)| (n, m)),
+            source: self.source.as_ref().map(Source::transposed),
             ..*self
         }
     }

@@ -68,7 +68,13 @@ impl Atlas {
             records_read += finds.len();
             // The first of equal matrices gets the credit. A run also stores a matrix that it only
             // copied from the records, so any other finder goes before it.
-            finds.sort_by_key(|find| (find.finder == Finder::EVOLUTION, Reverse(find.ones())));
+            finds.sort_by_key(|find| {
+                (
+                    find.finder == Finder::EVOLUTION,
+                    Reverse(find.ones()),
+                    find.entries(),
+                )
+            });
             let mut holdings = bundled(s, t);
             for (imported, cases) in [(false, &mut without_imports), (true, &mut cases)] {
                 for find in finds.extract_if(.., |find| find.imported == imported) {

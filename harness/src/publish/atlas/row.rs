@@ -3,7 +3,7 @@
 use evolve_runner::Case;
 use serde::Serialize;
 
-use crate::problem::bounds::Bounds;
+use crate::problem::bounds::{Bounds, proved};
 use crate::problem::holdings::Held;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -48,6 +48,8 @@ pub struct AtlasRow {
     /// Whether we derived the published figure, so that it may be nowhere in print.
     pub lower_derived: bool,
     pub upper_derived: bool,
+    /// Of extremal matrices under permuting rows and columns, if they have been counted.
+    pub classes: Option<usize>,
 }
 
 impl AtlasRow {
@@ -84,6 +86,7 @@ impl AtlasRow {
             imported: held.imported,
             lower_derived: lower.is_derived(),
             upper_derived: upper.is_derived(),
+            classes: proved::classes(bounds.case),
         }
     }
 }

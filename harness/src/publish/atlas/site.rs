@@ -75,7 +75,7 @@ impl Shown<'_> {
         let construction = match held.bundled {
             true => bundled::bundled_construction(held.case, held.ones()),
             // A user's matrix is not replaced by one of ours.
-            false => Some(Construction::of(&held.matrix)).filter(Construction::is_short),
+            false => held.construction(),
         };
         let construction = construction.filter(|it| it.proves(held.case, held.ones()));
         Shown {

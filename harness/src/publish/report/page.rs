@@ -235,9 +235,10 @@ fn sweep_page(folder: &Path) -> Result<String> {
 
 impl Find {
     fn of(held: &Held, attempt: Option<&Attempt>) -> Find {
+        let by_orbit = held.construction().map(|found| found.matrix());
         Find {
             ones: held.ones(),
-            matrix: held.matrix.row_strings(),
+            matrix: by_orbit.as_ref().unwrap_or(&held.matrix).row_strings(),
             standing: Bounds::of(held.case).describe(held.ones()),
             provenance: held.provenance(),
             imported: held.imported,

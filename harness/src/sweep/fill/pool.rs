@@ -1,12 +1,12 @@
 //! A fill's matrices: the best of each size, and equally good ones to search on from.
 
-use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 
-use evolve_runner::{Case, Inputs, Matrix};
+use evolve_runner::{Case, Construction, Inputs, Matrix};
 use fastrand::Rng;
 
-use crate::evaluate::findings::in_dsl;
 use crate::problem::check;
+use crate::problem::dsl::to_dsl;
 use crate::problem::finder::Finder;
 use crate::problem::holdings::{Held, Holdings};
 use crate::store::records::{Records, TIES, nearby};
@@ -26,10 +26,11 @@ pub struct Pool {
     pub has_import: bool,
     holdings: Holdings,
     /// Unlike matrices with the most ones, oldest first, each with its invariant.
-    starts: HashMap<Case, VecDeque<(u64, Matrix)>>,
+    starts: HashMap<Case, VecDeque<(u64, Held)>>,
     /// Sizes that have gained, each with a size one line away that has not tried its matrix yet.
     transfers: VecDeque<(Case, Case)>,
-    unsaved: BTreeSet<Case>,
+    /// By size, the finds that are still among its best, and not yet stored.
+    unsaved: BTreeMap<Case, Vec<Held>>,
 }
 
 impl Pool {
@@ -42,7 +43,7 @@ impl Pool {
             holdings: Holdings::default(),
             starts: HashMap::new(),
             transfers: VecDeque::new(),
-            unsaved: BTreeSet::new(),
+            unsaved: BTreeMap::new(),
         };
         let around = |side: usize, least| side.saturating_sub(BELOW).max(least)..=side + ABOVE;
         for &Case { m, n, s, t, .. } in asked {
@@ -76,53 +77,69 @@ impl Pool {
         let far =
             (0..FAR_NEIGHBOURS).map(|_| Case::new(larger(case.m), larger(case.n), case.s, case.t));
         sizes.extend(far.flatten());
+        let best = self.draw(case, rng);
+        let near = sizes.into_iter().filter_map(|size| self.draw(size, rng));
+        let mut neighbours = Vec::from_iter(near.flat_map(|held| with_source(&held)));
+        neighbours.extend(best.iter().filter_map(Held::source_matrix).cloned());
         Inputs {
-            best_known: self.draw(case, rng),
-            neighbours: sizes
-                .into_iter()
-                .filter_map(|size| self.draw(size, rng))
-                .collect(),
+            best_known: best.map(|held| held.matrix),
+            neighbours,
             ..Inputs::default()
         }
     }
 
-    /// A canonical case that `is_open`, and a new matrix of a nearby size that may improve it.
+    /// A canonical case that `is_open`, and a new matrix of a nearby size that may improve it, with its source.
     pub fn next_transfer(
         &mut self,
         is_open: impl Fn(Case) -> bool,
         rng: &mut Rng,
-    ) -> Option<(Case, Matrix)> {
+    ) -> Option<(Case, Vec<Matrix>)> {
         while let Some((from, to)) = self.transfers.pop_front() {
-            let Some(source) = self.draw(from, rng).filter(|_| is_open(to.canonical())) else {
+            let Some(find) = self.draw(from, rng).filter(|_| is_open(to.canonical())) else {
                 continue;
             };
             // The estimate leaves out what a polish adds, and is cautious about a new line.
             let hope = if to.m + to.n < from.m + from.n {
                 1
             } else {
-                1 + source.ones() / (3 * from.m.max(from.n))
+                1 + find.ones() / (3 * from.m.max(from.n))
             };
-            if in_dsl(&source).estimate_at(to.m, to.n) + hope > self.ones(to) {
-                return Some((
-                    to.canonical(),
-                    if to == to.canonical() {
-                        source
-                    } else {
-                        source.transposed()
-                    },
-                ));
+            if to_dsl(&find.matrix).estimate_at(to.m, to.n) + hope > self.ones(to) {
+                let mut starts = with_source(&find);
+                if to != to.canonical() {
+                    starts = starts.iter().map(Matrix::transposed).collect();
+                }
+                return Some((to.canonical(), starts));
             }
         }
         None
     }
 
-    /// Takes in a block's matrix of any size, for the s and t of `like`, if it is valid. Returns the
-    /// canonical cases that gain by it, with the elementary rules.
-    pub fn offer(&mut self, matrix: &Matrix, like: Case) -> Vec<Case> {
-        let find = Held::new(matrix.clone(), (like.s, like.t), self.finder)
-            .built_on_import(self.has_import);
-        if !self.is_wanted(&find) || !check::proves(matrix, find.case, find.ones()) {
+    /// Takes in the valid matrices of a block that ran on this case. Returns the canonical cases
+    /// that gain by them, with the elementary rules.
+    pub fn take_in(&mut self, built: &Construction, case: Case) -> Vec<Case> {
+        let find = |matrix: &Matrix| {
+            Held::new(matrix.clone(), (case.s, case.t), self.finder)
+                .built_on_import(self.has_import)
+        };
+        let source = built.kept.first().filter(|_| built.has_source);
+        let own = built.own.iter().map(|own| find(own).cut_from(source));
+        let others = [&built.matrix].into_iter().chain(&built.kept).map(find);
+        let finds = Vec::from_iter(own.chain(others));
+        finds
+            .into_iter()
+            .flat_map(|find| self.offer(find))
+            .collect()
+    }
+
+    fn offer(&mut self, find: Held) -> Vec<Case> {
+        if !self.is_wanted(&find) || !check::proves(&find.matrix, find.case, find.ones()) {
             return Vec::new();
+        }
+        // A tie may have the shorter construction.
+        if find.source.is_some() && find.ones() == self.ones(find.case) {
+            let ties = self.unsaved.entry(find.case.canonical()).or_default();
+            ties.push(find.clone());
         }
         let (mut offers, mut gains) = (VecDeque::from([find]), Vec::new());
         while let Some(offer) = offers.pop_front().map(Held::canonical) {
@@ -140,7 +157,7 @@ impl Pool {
                         .filter(|&to| to != case)
                         .map(|to| (case, to)),
                 );
-                self.unsaved.insert(case);
+                self.unsaved.insert(case, vec![offer]);
                 gains.push(case);
             }
         }
@@ -149,8 +166,7 @@ impl Pool {
 
     /// Stores the new finds. One that cannot be stored does not stop the others.
     pub fn save(&mut self, records: &Records) -> Result<()> {
-        let unsaved = std::mem::take(&mut self.unsaved).into_iter();
-        let finds = unsaved.filter_map(|case| self.best(case).cloned());
+        let finds = std::mem::take(&mut self.unsaved).into_values().flatten();
         let results = Vec::from_iter(finds.map(|held| records.offer(held, "").map(drop)));
         results.into_iter().collect()
     }
@@ -161,20 +177,16 @@ impl Pool {
     }
 
     /// One of the best matrices.
-    fn draw(&self, case: Case, rng: &mut Rng) -> Option<Matrix> {
-        let (_, matrix) = rng.choice(self.starts.get(&case.canonical())?)?;
-        Some(if case == case.canonical() {
-            matrix.clone()
-        } else {
-            matrix.transposed()
-        })
+    fn draw(&self, case: Case, rng: &mut Rng) -> Option<Held> {
+        let (_, held) = rng.choice(self.starts.get(&case.canonical())?)?;
+        Some(held.clone().turned_to(case))
     }
 
     /// Takes in a canonical matrix that is wanted. Says whether it is a gain.
     fn add(&mut self, held: Held) -> bool {
         let (has_more, invariant) = (
             held.ones() > self.ones(held.case),
-            in_dsl(&held.matrix).invariant(),
+            to_dsl(&held.matrix).invariant(),
         );
         let starts = self.starts.entry(held.case).or_default();
         if has_more {
@@ -185,8 +197,14 @@ impl Pool {
             if starts.len() == TIES {
                 starts.remove(1);
             }
-            starts.push_back((invariant, held.matrix.clone()));
+            starts.push_back((invariant, held.clone()));
         }
         self.holdings.offer(held)
     }
+}
+
+/// A source can often be cut better anew than its find can be resized.
+fn with_source(held: &Held) -> Vec<Matrix> {
+    let source = held.source_matrix().filter(|&it| *it != held.matrix);
+    [&held.matrix].into_iter().chain(source).cloned().collect()
 }
