@@ -228,7 +228,7 @@ fn a_record_keeps_its_source_and_the_shorter_construction_wins_a_tie() {
 
     let cut = run("cut", "cut");
     assert!(
-        cut.contains("on 57×57, less 17 rows and 16 columns"),
+        cut.contains("on 57×57), less 17 rows and 16 columns"),
         "{cut}"
     );
     assert!(

@@ -271,6 +271,7 @@ fn a_search_that_is_killed_twenty_times_ends_with_the_same_bounds() {
 fn ctrl_c_ends_a_search_and_keeps_what_it_has_proved() {
     let desk = Desk::new();
     let command = "prove --case 14x14 --forbid 4x5 --from-nothing";
+    desk.write("proof-work/notes.txt", "");
     let child = desk.spawn(&format!("{command} --time 1h --jobs 1"));
     let has_searched = |file| std::fs::read_to_string(file).is_ok_and(|it| it.contains("searched"));
     wait_until(|| desk.files("proof-work").into_iter().any(has_searched));

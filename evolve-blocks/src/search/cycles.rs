@@ -85,7 +85,9 @@ impl Cycles {
 
 #[test]
 fn the_first_row_of_an_orbit_gives_the_change_of_the_whole_sum() {
-    use crate::prelude::*;
+    use crate::combinatorics::combinations;
+    use crate::rng::Rng;
+    use crate::symmetry::Symmetry;
     let whole = |rows: &[u64]| -> i64 {
         let pairs = combinations(rows.len(), 2).map(|pair| rows[pair[0]] & rows[pair[1]]);
         (pairs.map(|shared| 2 * i64::from(shared.count_ones()).pow(2))).sum()

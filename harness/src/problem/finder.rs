@@ -42,6 +42,10 @@ impl Finder {
         name: "exhaustive search",
         phrase: "found by the exhaustive search of `evolve prove`",
     };
+    pub const EXPLAIN: Finder = Finder {
+        name: "explain",
+        phrase: "found by the search of `evolve explain` (not an LLM)",
+    };
     pub const UNIVERSAL: Finder = Finder {
         name: "fill: universal",
         phrase: "found by a fill with the block `universal`, which a language model evolved",
@@ -59,6 +63,7 @@ impl Finder {
         Finder::EVOLUTION,
         Finder::BUILTIN_EVOLUTION,
         Finder::EXHAUSTIVE,
+        Finder::EXPLAIN,
         Finder::UNIVERSAL,
         Finder::BLOCK,
         fixed_search!("cells", "local search on single cells"),
