@@ -236,15 +236,15 @@ fn a_record_keeps_its_source_and_the_shorter_construction_wins_a_tie() {
             .contains("source: 34 entries; 57 columns")
     );
     for subject in ["cut", &record()] {
-        let explained = desk.json(&format!("explain {subject}"));
+        let explained = desk.json(&format!("explain '{subject}'"));
         assert!(explained["entries"] == 34 && explained["same"] == true);
     }
-    let verified = desk.json(&format!("verify {}", record()));
+    let verified = desk.json(&format!("verify '{}'", record()));
     assert!(!verified["unchecked"].to_string().contains("source"));
 
     // A damaged source costs the construction, and never the record.
     let damaged = desk.read(&record()).replace("57 columns", "5 columns");
     desk.write(&record(), damaged);
-    let explained = desk.json(&format!("explain {}", record()));
+    let explained = desk.json(&format!("explain '{}'", record()));
     assert_eq!(explained["ones"], verified["ones"]);
 }

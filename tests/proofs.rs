@@ -270,16 +270,14 @@ fn a_search_that_is_killed_twenty_times_ends_with_the_same_bounds() {
 #[test]
 fn ctrl_c_ends_a_search_and_keeps_what_it_has_proved() {
     let desk = Desk::new();
-    let command = "prove --case 14x14 --forbid 4x5 --from-nothing";
+    // The largest of these is out of reach, so only the signal ends the search.
+    let command = "prove --cases 4-12x5-19 --forbid 4x5 --from-nothing";
     desk.write("proof-work/notes.txt", "");
     let child = desk.spawn(&format!("{command} --time 1h --jobs 1"));
     let has_searched = |file| std::fs::read_to_string(file).is_ok_and(|it| it.contains("searched"));
     wait_until(|| desk.files("proof-work").into_iter().any(has_searched));
     stop(child, rustix::process::Signal::INT).exits(130, "The same command continues it");
-    desk.json(&format!(
-        "{} --out proof.jsonl",
-        command.replace("case 14x14", "cases 4-14x5-14")
-    ));
+    desk.json(&format!("{command} --out proof.jsonl"));
     assert!(desk.read("proof.jsonl").contains(r#""search":true"#));
 }
 
