@@ -57,7 +57,7 @@ fn a_full_disk_ends_the_run_with_status_3_and_it_resumes() {
         .ok()
     };
     std::fs::create_dir(desk.path("disk")).unwrap();
-    mount("size=1700k");
+    mount("size=1850k");
     desk.run(
         &server
             .run("--iterations 60")
