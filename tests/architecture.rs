@@ -7,8 +7,8 @@ use std::path::Path;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 /// The harness's top-level modules. Each may use only those after it.
-const LAYERS: [&str; 10] = [
-    "cli", "search", "publish", "sweep", "run", "mutate", "evaluate", "store", "problem", "support",
+const LAYERS: [&str; 8] = [
+    "cli", "search", "publish", "sweep", "run", "mutate", "evaluate", "store",
 ];
 
 /// A path from the crate's root.
@@ -30,6 +30,8 @@ fn no_modules_import_each_other_in_a_circle() {
         "evolve-blocks",
         "harness",
         "harness/core",
+        "harness/problem",
+        "harness/support",
         "runner",
         "templates",
     ] {

@@ -118,7 +118,7 @@ fn the_atlas_overwrites_nobodys_files_and_needs_the_records_that_it_is_given() {
 #[test]
 fn every_bundled_matrix_is_valid_and_has_the_ones_that_it_claims() {
     let desk = Desk::new();
-    for file in desk.files(Path::new(env!("CARGO_MANIFEST_DIR")).join("data/matrices")) {
+    for file in desk.files(Path::new(env!("CARGO_MANIFEST_DIR")).join("problem/data/matrices")) {
         let checks = Ran::of(desk.command("verify --json").arg(&file))
             .ok()
             .stdout;

@@ -14,10 +14,10 @@ fn eval(desk: &Desk, source: &str) -> Value {
     result
 }
 
-#[track_caller]
+/// The blocks run side by side, since some last until a time limit.
 fn assert_outcomes(cases: &[(&str, &str, &str)]) {
-    let desk = Desk::new();
-    for (body, outcome, words) in cases {
+    let assert_outcome = |&(body, outcome, words): &(&str, &str, &str)| {
+        let desk = Desk::new();
         let result = eval(&desk, &block(body));
         let (found, message) = (text(&result["outcome"]), text(&result["message"]));
         assert!(
@@ -25,9 +25,14 @@ fn assert_outcomes(cases: &[(&str, &str, &str)]) {
             "{body}: {result}"
         );
         assert!(message.contains(words), "{body}: {message}");
-    }
-    wait_until(|| desk.processes().is_empty());
-    assert_eq!(desk.files("tmp").len(), 0);
+        wait_until(|| desk.processes().is_empty());
+        assert_eq!(desk.files("tmp").len(), 0);
+    };
+    std::thread::scope(|scope| {
+        for case in cases {
+            scope.spawn(move || assert_outcome(case));
+        }
+    });
 }
 
 #[test]

@@ -27,8 +27,6 @@ fn assert_exports(desk: &Desk, run: &str) {
     desk.write("moved/Cargo.toml", "[workspace]");
     for name in ["candidate", "generator"] {
         fs::rename(desk.path(name), desk.path("moved").join(name)).unwrap();
-        // Optimising the DSL would take most of the time.
-        cargo(desk, name, "build --config=profile.dev.opt-level=0");
     }
 }
 
@@ -36,7 +34,8 @@ fn cargo(desk: &Desk, moved_crate: &str, arguments: &str) {
     let mut cargo = desk.program("cargo");
     cargo
         .args(arguments.split(' '))
-        .arg("--offline")
+        // Optimising the DSL would take most of the time.
+        .args(["--offline", "--config=profile.dev.opt-level=0"])
         .current_dir(desk.path("moved").join(moved_crate));
     let built = Ran::of(&mut cargo).ok();
     assert!(!built.stderr.contains("warning"), "{}", built.stderr);
@@ -47,6 +46,8 @@ fn a_winner_of_the_built_in_mutator_stands_alone() {
     let desk = Desk::new();
     desk.json("--case 11x22 --out run --seed 1");
     assert_exports(&desk, "run");
+    cargo(&desk, "candidate", "build");
+    cargo(&desk, "generator", "test");
 }
 
 #[test]
@@ -60,7 +61,8 @@ fn a_scripted_winner_that_inherits_and_runs_out_of_time_stands_alone() {
     );
     assert_eq!(summary["best"]["id"], 1);
     assert_exports(&desk, "run");
-    cargo(&desk, "generator", "test");
+    cargo(&desk, "candidate", "check");
+    cargo(&desk, "generator", "check");
 }
 
 #[test]

@@ -44,17 +44,15 @@ fn every_version_of_landlock_builds_and_confines() {
     let secret = desk.path("secret");
     desk.write("block.rs", block(&format!("g.set(0, 0, std::fs::read({secret:?}).is_err() && std::fs::write({secret:?}, \"\").is_err());")));
     for version in 1..=6 {
-        let mut command = desk.command("eval block.rs --case 9x9 --json");
-        if version <= 2 {
-            // The DSL is compiled afresh, since the first version lacks a right that this takes.
-            command.env("EVOLVE_CACHE_DIR", desk.path(format!("cache-{version}")));
-        }
+        // The DSL is compiled twice, since the first version lacks a right that this takes.
+        let cache = if version == 1 { "first" } else { "later" };
+        let mut command = desk.with_own_cache(cache, "eval block.rs --case 9x9 --json");
         let ran = Ran::of(command.env("EVOLVE_LANDLOCK_ABI", version.to_string()));
         assert_eq!(ran.ok().json()["ones"], 1);
     }
     desk.json("--case 4x4 --out run --iterations 0");
     Ran::of(
-        desk.command("export run --out generator")
+        desk.with_own_cache("first", "export run --out generator")
             .env("EVOLVE_LANDLOCK_ABI", "1"),
     )
     .ok();
@@ -112,17 +110,9 @@ fn what_changes_under_a_run_is_named_and_the_run_resumes() {
         ("rm module/bin/rustc", "rustc was updated or removed"),
     ] {
         let desk = Desk::new();
-        let sysroot = Ran::of(desk.program("rustc").arg("--print=sysroot")).stdout;
-        let (rustc, cc) = (
-            format!("{}/bin/rustc", sysroot.trim()),
-            installed(&desk, "cc"),
-        );
+        let cc = installed(&desk, "cc");
         desk.script("module/bin/cc", &format!("exec {cc} \"$@\""));
-        // It hides its sysroot, so that evolve goes on calling the script.
-        desk.script(
-            "module/bin/rustc",
-            &format!("[ \"$1\" = --print=sysroot ] && shift && echo /none\nexec {rustc:?} \"$@\""),
-        );
+        desk.wrap_rustc("");
         let folder = desk.path("");
         let server = Server::start(move |k, _| {
             if k == 0 {

@@ -172,13 +172,7 @@ fn a_damaged_or_newer_store_is_named_and_left_as_it_is() {
 #[test]
 fn a_damaged_cache_is_rebuilt() {
     let desk = Desk::new();
-    let eval = || {
-        Ran::of(
-            desk.command("eval diagonal --case 9x9")
-                .env("EVOLVE_CACHE_DIR", desk.path("cache")),
-        )
-        .ok()
-    };
+    let eval = || Ran::of(&mut desk.with_own_cache("cache", "eval diagonal --case 9x9")).ok();
     eval();
     let entry = desk.files("cache").pop().unwrap();
     let mut damaged = fs::read(&entry).unwrap();

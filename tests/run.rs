@@ -114,8 +114,7 @@ fn a_missing_or_unfit_toolchain_is_named_with_its_cure_before_any_call() {
     let (desk, server) = (Desk::new(), Server::playing(vec![says("unused")]));
     desk.script("old/rustc", "echo rustc 1.70.0");
     desk.script("broken/cc", "exit 1");
-    let sysroot = Ran::of(desk.program("rustc").arg("--print=sysroot")).stdout;
-    let rustc = format!("{}/bin", sysroot.trim());
+    let rustc = format!("{}/bin", desk.sysroot());
     for (path, words) in [
         (desk.path("none").display().to_string(), "rustup.rs"),
         (desk.path("old").display().to_string(), "rustup update"),

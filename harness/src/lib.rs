@@ -18,13 +18,14 @@
 mod cli;
 mod evaluate;
 mod mutate;
-mod problem;
 mod publish;
 mod run;
 mod search;
 mod store;
-mod support;
 mod sweep;
+
+use evolve_problem as problem;
+use evolve_support as support;
 
 pub use async_trait::async_trait;
 pub use cli::main;

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 
 use support::*;
 
-const CLASSES: &str = include_str!("../../harness/data/classes.csv");
+const CLASSES: &str = include_str!("../../harness/problem/data/classes.csv");
 const SIDE: u64 = 30;
 
 fn main() {
@@ -55,7 +55,7 @@ fn update(classes: impl Fn([u64; 4]) -> Option<u64>) {
             }
         }
     }
-    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/data/classes.csv");
+    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/problem/data/classes.csv");
     std::fs::write(file, table).unwrap();
     println!("bundled {} counts", counted.len());
 }

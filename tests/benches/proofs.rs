@@ -15,8 +15,8 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 use support::*;
 
-const PROVED: &str = include_str!("../../harness/data/proved.csv");
-const SEARCHES: &str = include_str!("../../harness/data/searches.csv");
+const PROVED: &str = include_str!("../../harness/problem/data/proved.csv");
+const SEARCHES: &str = include_str!("../../harness/problem/data/searches.csv");
 
 fn main() {
     let desk = Desk::new();
@@ -51,7 +51,7 @@ fn main() {
     );
     let (proved, searches) = (bounds_table(&lines), searches_table(&lines));
     if update.is_some() {
-        let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("data");
+        let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("problem/data");
         std::fs::write(data.join("proved.csv"), proved).unwrap();
         std::fs::write(data.join("searches.csv"), searches).unwrap();
         return println!("bundled; run this again without UPDATE, to check the new bundle");

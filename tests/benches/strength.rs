@@ -92,7 +92,7 @@ fn squares() {
 fn random() {
     let fields =
         |line: &str| Vec::from_iter(line.split(',').map_while(|field| field.parse::<u64>().ok()));
-    let mut cells: Vec<_> = include_str!("../../harness/data/bounds.csv")
+    let mut cells: Vec<_> = include_str!("../../harness/problem/data/bounds.csv")
         .lines()
         .skip(1)
         .map(fields)

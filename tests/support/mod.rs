@@ -89,6 +89,35 @@ impl Desk {
         command
     }
 
+    /// The same with a cache of this name on the desk, and a compiler that does not optimise, and
+    /// so fills it in a sixth of the time.
+    pub fn with_own_cache(&self, cache: &str, arguments: &str) -> Command {
+        self.wrap_rustc("-Copt-level=0");
+        let folders = [self.path("module"), self.sysroot().into()];
+        let mut command = self.command(arguments);
+        command.env("RUSTC", self.path("module/bin/rustc"));
+        command.env(
+            "EVOLVE_TOOLCHAIN_PATH",
+            std::env::join_paths(folders).unwrap(),
+        );
+        command.env("EVOLVE_CACHE_DIR", self.path(cache));
+        command
+    }
+
+    /// Writes `module/bin/rustc`, which calls the real one with these further flags. It hides its
+    /// sysroot, so that evolve goes on calling it.
+    pub fn wrap_rustc(&self, flags: &str) {
+        let rustc = format!("{}/bin/rustc", self.sysroot());
+        let hide = r#"[ "$1" = --print=sysroot ] && shift && echo /none"#;
+        let script = format!("{hide}\nexec {rustc:?} \"$@\" {flags}");
+        self.script("module/bin/rustc", &script);
+    }
+
+    pub fn sysroot(&self) -> String {
+        let asked = Ran::of(self.program("rustc").arg("--print=sysroot"));
+        asked.ok().stdout.trim().to_owned()
+    }
+
     pub fn run(&self, arguments: &str) -> Ran {
         Ran::of(&mut self.command(arguments))
     }

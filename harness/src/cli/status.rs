@@ -19,8 +19,8 @@ impl From<&Error> for Status {
     fn from(error: &Error) -> Status {
         match error {
             Error::Input(_) => Status::BadInput,
-            Error::Environment(_) => Status::Environment,
             Error::Interrupted => Status::Interrupted,
+            _ => Status::Environment,
         }
     }
 }

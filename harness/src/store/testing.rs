@@ -1,10 +1,15 @@
 //! Values for unit tests.
 
+use evolve_runner::{Case, Matrix};
+
 use super::attempt::{Change, Choices, Entry, Id, Outcome, Verdict};
 use crate::problem::reward::Counts;
 
 /// A valid attempt on island 0.
 pub fn entry(id: Id, ones: usize) -> Entry {
+    let case = Case::new(1, 1, 2, 2).unwrap();
+    let mut counts = Counts::of(case, &Matrix::zeros(case), &Matrix::zeros(case));
+    (counts.ones, counts.prospect_ones) = (ones, ones);
     Entry {
         choices: Choices {
             id,
@@ -12,12 +17,7 @@ pub fn entry(id: Id, ones: usize) -> Entry {
             ..Choices::seed()
         },
         verdict: Verdict {
-            counts: Some(Counts {
-                ones,
-                violations: 0,
-                prospect_ones: ones,
-                prospect_violations: 0,
-            }),
+            counts: Some(counts),
             ..Verdict::unbuilt(Outcome::Valid)
         },
         change: Change::Rewrite,
