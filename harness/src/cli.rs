@@ -42,8 +42,8 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{CommandFactory, FromArgMatches};
+use evolve_support::error::{Error, Result};
 
-use crate::support::error::{Error, Result};
 use args::{Cli, Command};
 use context::Context;
 use status::Status;

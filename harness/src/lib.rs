@@ -24,15 +24,12 @@ mod search;
 mod store;
 mod sweep;
 
-use evolve_problem as problem;
-use evolve_support as support;
-
 pub use async_trait::async_trait;
 pub use cli::main;
+pub use evolve_problem::reward::Counts;
 pub use evolve_runner::{Case, CaseError, Matrix, serve_if_child};
+pub use evolve_support::error::Error;
 pub use mutate::mutator::{Brief, Failure, Halt, Mutator, Proposal};
-pub use problem::reward::Counts;
 pub use run::stop::Stop;
 pub use search::{Search, Summary};
 pub use store::attempt::{Attempt, Outcome};
-pub use support::error::Error;

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use evolve_runner::{Case, Confinement};
+use evolve_support::error::{Result, refuse};
+use evolve_support::tasks::{self, Notifier};
 
 use crate::evaluate::evaluator::Evaluator;
 use crate::evaluate::stock;
@@ -20,8 +22,6 @@ use crate::store::attempt::{Attempt, BUILTIN, SEED};
 use crate::store::folders;
 use crate::store::settings::config::{Layer, Span};
 use crate::store::settings::{Mix, Settings};
-use crate::support::error::{Result, refuse};
-use crate::support::tasks::{self, Notifier};
 
 /// A search for one case. Its folder is an ordinary run, which the `evolve` commands can read.
 #[must_use]

@@ -1,9 +1,9 @@
 //! The paper's reward.
 
-use super::check::{binomial, violations};
-
 use evolve_core::{Case, Matrix};
 use serde::{Deserialize, Serialize};
+
+use super::check::{binomial, violations};
 
 /// The raw counts behind a score. Unlike the score, they do not age.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

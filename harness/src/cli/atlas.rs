@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use evolve_problem::bounds::AS_OF;
+use evolve_support::error::{Io, Result};
+use evolve_support::text::count;
 use serde::Serialize;
 
 use super::context::Context;
 use super::status::Status;
 use super::terminal;
-use crate::problem::bounds::AS_OF;
 use crate::publish::atlas::{Atlas, Counts, State, site};
 use crate::store::records::Records;
-use crate::support::error::{Io, Result};
-use crate::support::text::count;
 
 #[derive(clap::Args)]
 pub struct AtlasArgs {

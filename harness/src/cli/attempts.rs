@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use evolve_support::text::{self, or_dash};
 use serde::Serialize;
 
 use super::{family, terminal};
@@ -9,7 +10,6 @@ use crate::store::attempt::{Change, Entry, Id, Outcome};
 use crate::store::contest::Contest;
 use crate::store::settings::Settings;
 use crate::store::spending::Spending;
-use crate::support::text::{self, or_dash};
 
 #[derive(clap::Args)]
 pub struct AttemptArgs {

@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use evolve_problem::matrix_file;
+use evolve_support::error::{Error, Result, refuse};
+use evolve_support::files;
+
 use crate::evaluate::stock;
 use crate::mutate::model::reply;
-use crate::problem::matrix_file;
 use crate::store::attempt::Change;
 use crate::store::call::Reply;
-use crate::support::error::{Error, Result, refuse};
-use crate::support::files;
 
 pub fn load_all(names: &[PathBuf]) -> Result<Vec<String>> {
     names.iter().map(|name| load(name, stock::seed())).collect()

@@ -1,12 +1,12 @@
 //! `evolve blocks`.
 
+use evolve_support::error::{Result, refuse};
 use serde::Serialize;
 
 use super::context::Context;
 use super::status::Status;
 use super::terminal;
 use crate::evaluate::stock;
-use crate::support::error::{Result, refuse};
 
 #[derive(clap::Args)]
 pub struct BlocksArgs {

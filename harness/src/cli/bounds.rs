@@ -1,15 +1,15 @@
 //! `evolve bounds`.
 
+use evolve_problem::bounds::{AS_OF, Bound, Bounds};
+use evolve_problem::holdings;
 use evolve_runner::Case;
+use evolve_support::error::Result;
 use serde::Serialize;
 
 use super::cases::CaseArgs;
 use super::context::Context;
 use super::status::Status;
 use super::terminal;
-use crate::problem::bounds::{AS_OF, Bound, Bounds};
-use crate::problem::holdings;
-use crate::support::error::Result;
 
 #[derive(clap::Args)]
 pub struct BoundsArgs {

@@ -5,8 +5,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use evolve_runner::Case;
-
-use crate::support::error::Result;
+use evolve_support::error::Result;
 
 #[derive(clap::Args)]
 pub struct CaseArgs {
@@ -110,7 +109,7 @@ mod tests {
 
     #[test]
     fn fuzz_cases() {
-        crate::support::fuzz::fuzz(&[b"11x22", "8-16×16–23,64X1".as_bytes()], |bytes| {
+        evolve_support::fuzz::fuzz(&[b"11x22", "8-16×16–23,64X1".as_bytes()], |bytes| {
             let text = String::from_utf8_lossy(bytes);
             let Ok(Sizes(sizes)) = text.parse() else {
                 return;

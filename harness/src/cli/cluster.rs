@@ -4,13 +4,13 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use evolve_support::error::{Error, Result};
 use serde::Serialize;
 
 use super::context::{self, Context};
 use super::status::Status;
 use super::terminal::note;
 use crate::run::stop::{End, Stop};
-use crate::support::error::{Error, Result};
 use crate::sweep::array::{Submission, TaskEnd};
 use crate::sweep::job::Job;
 

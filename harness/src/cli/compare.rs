@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use evolve_support::error::{Result, refuse};
+use evolve_support::files;
 use serde::Serialize;
 
 use super::context::Context;
@@ -9,8 +11,6 @@ use super::status::Status;
 use super::terminal;
 use crate::publish::comparison::{Arm, Comparison};
 use crate::store::attempt::BUILTIN;
-use crate::support::error::{Result, refuse};
-use crate::support::files;
 
 #[derive(clap::Args)]
 pub struct CompareArgs {

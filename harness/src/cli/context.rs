@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use evolve_runner::Confinement;
+use evolve_support::error::{Error, Result};
+use evolve_support::tasks;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 
@@ -14,8 +16,6 @@ use crate::mutate::registry;
 use crate::run::workers::Workers;
 use crate::store::settings::Settings;
 use crate::store::spending::Spending;
-use crate::support::error::{Error, Result};
-use crate::support::tasks;
 
 /// The flags that every command takes.
 pub struct Context {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use evolve_support::error::{Error, Result};
 use serde::Serialize;
 
 use super::cases::Size;
@@ -16,7 +17,6 @@ use crate::run::workers::Workers;
 use crate::store::attempt::BUILTIN;
 use crate::store::call::Prompt;
 use crate::store::settings::Settings;
-use crate::support::error::{Error, Result};
 
 /// The tokens of a usual reply, without much thinking and with it.
 const REPLY_TOKENS: [u64; 2] = [1_000, 10_000];

@@ -4,17 +4,17 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use evolve_core::Case;
+use evolve_problem::matrix_file::{self, Format};
+use evolve_problem::proof::{Bundle, Enumeration, Order};
+use evolve_support::error::Result;
+use evolve_support::files::{self, quoted};
 use serde::Serialize;
 
 use super::cases::CaseArgs;
 use super::context::Context;
 use super::prove::effort::{EffortArgs, Find};
 use super::status::Status;
-use crate::problem::matrix_file::{self, Format};
-use crate::problem::proof::{Bundle, Enumeration, Order};
 use crate::store::settings::config::Span;
-use crate::support::error::Result;
-use crate::support::files::{self, quoted};
 
 /// More matrices than this are printed only as JSON, or written to files.
 const MOST_SHOWN: usize = 20;

@@ -3,7 +3,10 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use evolve_problem::bounds::Bounds;
 use evolve_runner::{Block, Matrix, Reads};
+use evolve_support::error::Result;
+use evolve_support::tasks;
 use serde::Serialize;
 
 use super::context::Context;
@@ -13,11 +16,8 @@ use super::subject::{Subject, SubjectArgs};
 use super::{block_file, terminal};
 use crate::evaluate::evaluator::Evaluation;
 use crate::evaluate::stock;
-use crate::problem::bounds::Bounds;
 use crate::store::attempt::Outcome;
 use crate::store::settings::config::Span;
-use crate::support::error::Result;
-use crate::support::tasks;
 
 #[derive(clap::Args)]
 pub struct EvalArgs {

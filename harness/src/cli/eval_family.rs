@@ -3,6 +3,10 @@
 use std::sync::Arc;
 
 use evolve_runner::{Block, Case, Matrix};
+use evolve_support::error::{Result, refuse};
+use evolve_support::random;
+use evolve_support::tasks::unless_interrupted;
+use evolve_support::text::count;
 use serde::{Serialize, Serializer};
 
 use super::context::Context;
@@ -14,10 +18,6 @@ use crate::evaluate::program::{CaseRun, Program};
 use crate::store::attempt::{CaseResult, Outcome};
 use crate::store::contest::Score;
 use crate::store::family::Family;
-use crate::support::error::{Result, refuse};
-use crate::support::random;
-use crate::support::tasks::unless_interrupted;
-use crate::support::text::count;
 
 pub struct Comparison<'a> {
     pub family: &'a Family,

@@ -5,26 +5,26 @@ mod bundle;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use evolve_problem::bounds::Bounds;
+use evolve_problem::construction::Construction;
+use evolve_problem::construction::explanation::{self, Effort, Explanation};
+use evolve_problem::finder::Finder;
+use evolve_problem::holdings::{self, Held, Source};
+use evolve_problem::matrix_file::{self, ReadOptions};
+use evolve_problem::verdict::MatrixVerdict;
 use evolve_runner::Case;
+use evolve_support::error::{Error, Result, refuse};
+use evolve_support::files;
 use serde::Serialize;
 
 use super::cases::Size;
 use super::context::Context;
 use super::status::Status;
 use super::{terminal, verify};
-use crate::problem::bounds::Bounds;
-use crate::problem::construction::Construction;
-use crate::problem::construction::explanation::{self, Effort, Explanation};
-use crate::problem::finder::Finder;
-use crate::problem::holdings::{self, Held, Source};
-use crate::problem::matrix_file::{self, ReadOptions};
-use crate::problem::verdict::MatrixVerdict;
 use crate::publish::explain::{programs, prose};
 use crate::store::reader::RunReader;
 use crate::store::records::find_of;
 use crate::store::settings::config::Span;
-use crate::support::error::{Error, Result, refuse};
-use crate::support::files;
 
 /// With no --time, the work is fixed and usually far quicker than this.
 const USUAL_LIMIT: Duration = Duration::from_secs(30);

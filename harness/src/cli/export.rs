@@ -3,19 +3,19 @@
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use evolve_problem::matrix_file::{self, Format};
+use evolve_support::error::{Error, Io, Result, refuse};
+use evolve_support::files;
 use serde::Serialize;
 
 use super::attempts::AttemptArgs;
 use super::context::Context;
 use super::status::Status;
 use super::{explain, terminal};
-use crate::problem::matrix_file::{self, Format};
 use crate::publish::export;
 use crate::store::attempt::{Attempt, Id, Outcome};
 use crate::store::reader::RunReader;
 use crate::store::records::find_of;
-use crate::support::error::{Error, Io, Result, refuse};
-use crate::support::files;
 
 #[derive(clap::Args)]
 pub struct ExportArgs {

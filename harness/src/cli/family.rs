@@ -1,14 +1,15 @@
 //! The results of a family, in words.
 
+use evolve_problem::bounds::Bounds;
+use evolve_problem::holdings::SIDE;
+use evolve_support::files::quoted;
+use evolve_support::text::{count, or_dash};
+
 use super::summary;
 use super::terminal;
-use crate::problem::bounds::Bounds;
-use crate::problem::holdings::SIDE;
 use crate::run::state::Run;
 use crate::run::stop::Stop;
 use crate::store::attempt::{CaseResult, Entry, HeldOut, Outcome};
-use crate::support::files::quoted;
-use crate::support::text::{count, or_dash};
 
 /// A line for each case, and then the first failure in full.
 pub(super) fn tabulate<'a>(results: impl Iterator<Item = &'a CaseResult> + Clone) -> String {
@@ -62,7 +63,7 @@ pub(super) fn tabulate_attempts<'a>(entries: impl Iterator<Item = &'a Entry>) ->
             or_dash(score.map(|score| score.lost)),
             or_dash(score.map(|score| format!("{:+.2}", score.mean()))),
             or_dash(entry.verdict.contest.map(|contest| contest.decision)),
-            crate::support::text::shortened(&entry.idea, 50),
+            evolve_support::text::shortened(&entry.idea, 50),
         ]
     };
     let headings = [

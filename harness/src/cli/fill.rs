@@ -4,7 +4,12 @@ use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use evolve_problem::bounds::standings::Standings;
+use evolve_problem::finder::Finder;
 use evolve_runner::{Block, Case};
+use evolve_support::error::{Error, Result, refuse};
+use evolve_support::text::count;
+use evolve_support::{files, tasks};
 use serde::Serialize;
 
 use super::cases::Sizes;
@@ -13,15 +18,10 @@ use super::progress::ProgressLine;
 use super::status::Status;
 use super::{block_file, summary, terminal};
 use crate::evaluate::stock;
-use crate::problem::bounds::standings::Standings;
-use crate::problem::finder::Finder;
 use crate::run::stop::Stop;
 use crate::store::folders;
 use crate::store::records::Records;
 use crate::store::settings::config::Span;
-use crate::support::error::{Error, Result, refuse};
-use crate::support::text::count;
-use crate::support::{files, tasks};
 use crate::sweep::fill::{Fill, Filled};
 use crate::sweep::manifest::{self, Manifest};
 use crate::sweep::plan::Goal;

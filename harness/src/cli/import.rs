@@ -2,16 +2,17 @@
 
 use std::path::PathBuf;
 
+use evolve_problem::finder::Finder;
+use evolve_problem::holdings::{self, Held};
+use evolve_support::error::Result;
+use evolve_support::text::count;
+
 use super::cases::{Size, Sizes};
 use super::context::Context;
 use super::status::Status;
 use super::terminal;
 use super::verify::{self, VerifyArgs};
-use crate::problem::finder::Finder;
-use crate::problem::holdings::{self, Held};
 use crate::store::records::Records;
-use crate::support::error::Result;
-use crate::support::text::count;
 
 #[derive(clap::Args)]
 pub struct ImportArgs {

@@ -2,6 +2,9 @@
 
 use std::path::PathBuf;
 
+use evolve_support::error::Result;
+use evolve_support::files::quoted;
+
 use super::attempts::AttemptArgs;
 use super::context::Context;
 use super::status::Status;
@@ -9,8 +12,6 @@ use super::terminal;
 use crate::publish::export;
 use crate::store::attempt::{Attempt, Outcome};
 use crate::store::reader::RunReader;
-use crate::support::error::Result;
-use crate::support::files::quoted;
 
 #[derive(clap::Args)]
 pub struct InspectArgs {

@@ -5,13 +5,14 @@ mod transcript;
 use std::cmp::Reverse;
 use std::path::PathBuf;
 
+use evolve_support::error::Result;
+
 use super::attempts::{self, Listed};
 use super::context::Context;
 use super::status::Status;
 use super::terminal;
 use crate::store::attempt::{Entry, Outcome};
 use crate::store::reader::RunReader;
-use crate::support::error::Result;
 
 #[derive(clap::Args)]
 pub struct ListArgs {

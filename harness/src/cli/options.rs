@@ -3,6 +3,10 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use evolve_support::error::{Error, Result, refuse};
+use evolve_support::tasks;
+use evolve_support::text::count;
+
 use super::terminal::note;
 use crate::mutate::model::{ModelCommand, Prompter};
 use crate::store::attempt::{BUILTIN, COMMAND};
@@ -10,9 +14,6 @@ use crate::store::settings::config::{Layer, ModelEntry, Span};
 use crate::store::settings::{
     Disclosure, Endpoint, Mix, PAPER_NOTICE, Preset, Price, Provider, Settings, validate,
 };
-use crate::support::error::{Error, Result, refuse};
-use crate::support::tasks;
-use crate::support::text::count;
 
 #[derive(Default, clap::Args)]
 pub struct Options {

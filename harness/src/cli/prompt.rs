@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use evolve_support::error::Result;
+
 use super::context::Context;
 use super::options::Options;
 use super::status::Status;
@@ -10,7 +12,6 @@ use super::subject::SubjectArgs;
 use super::{block_file, terminal};
 use crate::run::seed;
 use crate::run::workers::Workers;
-use crate::support::error::Result;
 
 #[derive(clap::Args)]
 pub struct PromptArgs {

@@ -6,19 +6,19 @@ pub mod tasks;
 use std::path::{Path, PathBuf};
 
 use evolve_core::Case;
+use evolve_problem::bounds::{AS_OF, Bounds};
+use evolve_problem::proof::{Bundle, Notation, Strength, Theorem};
+use evolve_support::error::{Result, refuse};
+use evolve_support::files::quoted;
+use evolve_support::text::count;
 use serde::Serialize;
 
 use super::cases::Sizes;
 use super::cluster::SlurmArgs;
 use super::context::Context;
 use super::status::Status;
-use crate::problem::bounds::{AS_OF, Bounds};
-use crate::problem::proof::{Bundle, Notation, Strength, Theorem};
 use crate::publish::proof_files::ProofFiles;
 use crate::store::settings::config::Span;
-use crate::support::error::{Result, refuse};
-use crate::support::files::quoted;
-use crate::support::text::count;
 use effort::{EffortArgs, Find};
 
 #[derive(clap::Args)]

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
+use evolve_support::error::Result;
+
 use super::context::Context;
 use super::status::Status;
 use crate::publish::report;
-use crate::support::error::Result;
 
 #[derive(clap::Args)]
 pub struct ReportArgs {

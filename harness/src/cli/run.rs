@@ -5,7 +5,11 @@ mod seeds;
 
 use std::path::{Path, PathBuf};
 
+use evolve_problem::bounds::Bounds;
 use evolve_runner::Case;
+use evolve_support::error::{Error, Result, refuse};
+use evolve_support::files::{self, Lock, quoted};
+use evolve_support::text::{count, or_dash};
 
 use super::block_file;
 use super::context::Context;
@@ -16,7 +20,6 @@ use super::status::Status;
 use super::subject::SubjectArgs;
 use super::summary::describe;
 use super::terminal::{self, note};
-use crate::problem::bounds::Bounds;
 use crate::publish::report;
 use crate::run::evolution::Visit;
 use crate::run::state::Run;
@@ -26,9 +29,6 @@ use crate::store::attempt::{Attempt, BUILTIN, COMMAND, Change, Entry, Outcome};
 use crate::store::folders::{self, LEFTOVERS};
 use crate::store::settings::{Settings, validate};
 use crate::store::spending::Spending;
-use crate::support::error::{Error, Result, refuse};
-use crate::support::files::{self, Lock, quoted};
-use crate::support::text::{count, or_dash};
 use crate::sweep::queue;
 use json::EndedRun;
 use seeds::{Seeds, Series};

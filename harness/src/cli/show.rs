@@ -1,20 +1,20 @@
 //! `evolve show`.
 
+use evolve_problem::bounds::Bounds;
 use evolve_runner::Matrix;
+use evolve_support::error::Result;
+use evolve_support::text::{count, or_dash, spaced};
 use serde::Serialize;
 
 use super::attempts::{self, AttemptArgs, Listed};
 use super::context::Context;
 use super::status::Status;
 use super::{family, terminal};
-use crate::problem::bounds::Bounds;
 use crate::store::attempt::{Attempt, CaseResult, Entry, Id};
 use crate::store::call::Call;
 use crate::store::reader::RunReader;
 use crate::store::settings::ShownSettings;
 use crate::store::spending::Spending;
-use crate::support::error::Result;
-use crate::support::text::{count, or_dash, spaced};
 
 #[derive(Serialize)]
 struct Shown<'a> {

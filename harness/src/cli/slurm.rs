@@ -3,6 +3,10 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use evolve_support::error::{Error, Io, Result, refuse};
+use evolve_support::files::quoted;
+use evolve_support::text::count;
+
 use super::cluster::{self, SlurmArgs, Waited};
 use super::context::Context;
 use super::options::{self, Local};
@@ -14,9 +18,6 @@ use crate::mutate::model::ModelCommand;
 use crate::mutate::registry;
 use crate::publish::report::Reporter;
 use crate::run::stop::{End, Stop};
-use crate::support::error::{Error, Io, Result, refuse};
-use crate::support::files::quoted;
-use crate::support::text::count;
 use crate::sweep::array::TaskEnd;
 use crate::sweep::job::Job;
 use crate::sweep::manifest::Manifest;

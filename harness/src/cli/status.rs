@@ -1,7 +1,8 @@
 //! The exit statuses.
 
+use evolve_support::error::Error;
+
 use crate::run::stop::Stop;
-use crate::support::error::Error;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {

@@ -5,13 +5,13 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use evolve_runner::Case;
+use evolve_support::error::{Result, refuse};
 
 use super::cases::{Size, Sizes};
 use super::terminal::note;
 use crate::store::family::Family;
 use crate::store::settings::Settings;
 use crate::store::settings::config::Span;
-use crate::support::error::{Result, refuse};
 
 const USUAL_EACH: Duration = Duration::from_secs(1);
 const USUAL_SAMPLE: usize = 30;

@@ -2,20 +2,20 @@
 
 use std::path::Path;
 
+use evolve_problem::bounds::{Bounds, Standing};
+use evolve_problem::construction::Construction;
 use evolve_runner::Case;
+use evolve_support::files::quoted;
+use evolve_support::text::count;
 use serde::Serialize;
 
 use super::terminal;
-use crate::problem::bounds::{Bounds, Standing};
-use crate::problem::construction::Construction;
 use crate::run::state::Run;
 use crate::run::stop::{End, Stop};
 use crate::store::attempt::{Attempt, Change, Id, Outcome, SEED};
 use crate::store::history::History;
 use crate::store::records::find_of;
 use crate::store::spending::Spending;
-use crate::support::files::quoted;
-use crate::support::text::count;
 
 pub(super) fn why(stop: Stop) -> &'static str {
     match stop {

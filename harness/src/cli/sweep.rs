@@ -3,6 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use evolve_support::error::{Io, Result};
+use evolve_support::files::{Lock, quoted};
+use evolve_support::text::count;
 use serde::Serialize;
 
 use super::cases::{Size, Sizes};
@@ -17,9 +20,6 @@ use crate::publish::table::{self, TableFormat};
 use crate::run::stop::{End, Stop};
 use crate::store::folders::RECORDS;
 use crate::store::settings::{Settings, validate};
-use crate::support::error::{Io, Result};
-use crate::support::files::{Lock, quoted};
-use crate::support::text::count;
 use crate::sweep::manifest::{self, Manifest};
 use crate::sweep::plan::{Goal, Plan};
 use crate::sweep::queue::{CellQueue, SweepState};

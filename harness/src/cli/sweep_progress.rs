@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
+use evolve_support::error::Result;
+use evolve_support::text::count;
+
 use super::context::Context;
 use super::options::Local;
 use super::progress::ProgressLine;
 use super::terminal::note;
 use crate::run::stop::End;
 use crate::store::settings::Settings;
-use crate::support::error::Result;
-use crate::support::text::count;
 use crate::sweep::plan::Plan;
 use crate::sweep::queue::{CellQueue, SweepState};
 use crate::sweep::visits;

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
+use evolve_support::error::Result;
 use serde::Serialize;
 
 use super::context::Context;
 use super::status::Status;
 use super::terminal;
 use crate::publish::table::{self, TableFormat};
-use crate::support::error::Result;
 use crate::sweep::manifest;
 use crate::sweep::results::{self, CellResult};
 

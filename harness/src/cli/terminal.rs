@@ -7,12 +7,12 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use evolve_runner::Matrix;
+use evolve_support::error::{Error, Io, Result};
+use evolve_support::tasks::Notifier;
 use indicatif::MultiProgress;
 use serde::Serialize;
 
 use super::status::Status;
-use crate::support::error::{Error, Io, Result};
-use crate::support::tasks::Notifier;
 
 /// The live display, which other lines must step around.
 pub static DISPLAY: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);

@@ -2,7 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use evolve_problem::bounds::Bounds;
+use evolve_problem::check::Violation;
+use evolve_problem::matrix_file::{self, InputFormat, ReadOptions, Reading};
+use evolve_problem::proof::{self, Proof, ProofError, Theorem, Work};
+use evolve_problem::verdict::MatrixVerdict;
 use evolve_runner::Case;
+use evolve_support::error::{Error, Result};
+use evolve_support::files;
+use evolve_support::text::{count, spaced};
 use serde::Serialize;
 
 use super::cases::Size;
@@ -10,16 +18,8 @@ use super::context::Context;
 use super::prove::effort::Display;
 use super::status::Status;
 use super::terminal;
-use crate::problem::bounds::Bounds;
-use crate::problem::check::Violation;
-use crate::problem::matrix_file::{self, InputFormat, ReadOptions, Reading};
-use crate::problem::proof::{self, Proof, ProofError, Theorem, Work};
-use crate::problem::verdict::MatrixVerdict;
 use crate::store::database::Store;
 use crate::store::folders::{BEST_MATRIX, BEST_TRANSPOSED};
-use crate::support::error::{Error, Result};
-use crate::support::files;
-use crate::support::text::{count, spaced};
 
 #[derive(clap::Args)]
 pub struct VerifyArgs {

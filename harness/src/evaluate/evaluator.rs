@@ -3,20 +3,20 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use evolve_problem::check::{self, Violation};
+use evolve_problem::reward::Counts;
 use evolve_runner::{
     Block, BlockError, BlockErrorKind, Cancel, Case, Confinement, Inputs, Limits, Matrix, Reads,
     Runner, Trial,
 };
+use evolve_support::error::{Error, Result};
+use evolve_support::files;
+use evolve_support::tasks::{blocking, unless_interrupted};
 use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 
 use super::{findings, stock};
-use crate::problem::check::{self, Violation};
-use crate::problem::reward::Counts;
 use crate::store::attempt::{Details, Outcome, Verdict};
-use crate::support::error::{Error, Result};
-use crate::support::files;
-use crate::support::tasks::{blocking, unless_interrupted};
 
 #[derive(Clone)]
 pub struct Evaluator {

@@ -1,9 +1,9 @@
 //! Checking what a block says that it found and kept.
 
+use evolve_problem::check;
+use evolve_problem::dsl::to_dsl;
 use evolve_runner::{Case, Construction, Matrix};
 
-use crate::problem::check;
-use crate::problem::dsl::to_dsl;
 use crate::store::attempt::{Findings, KeptSummary};
 
 /// Drops every invalid matrix among those that a block says it found or kept. Returns a summary of

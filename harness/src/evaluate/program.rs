@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 use evolve_runner::{
     Block, BlockError, Cancel, Case, Construction, Inputs, Library, Limits, Notes, Runner, Trial,
 };
+use evolve_support::error::Result;
+use evolve_support::tasks::joined;
 use tokio::task::JoinSet;
 
 use super::evaluator::{Evaluator, outcome_of};
 use crate::store::attempt::{CaseResult, Outcome};
-use crate::support::error::Result;
-use crate::support::tasks::joined;
 
 /// When a block has this many builds, they are deleted.
 const MAX_BUILDS_KEPT: usize = 1_000;

@@ -6,10 +6,10 @@ mod learning;
 mod portfolios;
 mod recipes;
 
+use evolve_problem::dsl::to_dsl;
 use fastrand::Rng;
 
 use super::mutator::{Brief, Halt, Mutator, Neighbours, Proposal};
-use crate::problem::dsl::to_dsl;
 use crate::store::attempt::Change;
 use crate::store::recipe::{Operator, Recipe};
 use learning::Learner;

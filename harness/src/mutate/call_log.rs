@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
+use evolve_support::error::Error;
 use tokio::sync::{mpsc, oneshot, watch};
 use tokio::time::Instant;
 
 use crate::store::attempt::Id;
 use crate::store::call::{Bill, Call, CallStatus, Reply};
-use crate::support::error::Error;
 
 /// What befalls a call. An iteration has one call at a time, and each is `Sending` first.
 pub enum CallEvent {

@@ -1,11 +1,11 @@
 //! Which mutator an iteration uses.
 
+use evolve_support::random;
 use fastrand::Rng;
 
 use crate::store::attempt::{BUILTIN, Outcome};
 use crate::store::history::History;
 use crate::store::settings::{Mix, MutatorChoice};
-use crate::support::random;
 
 pub fn draw(mix: &Mix, choice: MutatorChoice, history: &History, rng: &mut Rng) -> String {
     let weights = match choice {

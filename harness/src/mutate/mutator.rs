@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use evolve_runner::{Case, Kept, Matrix};
+use evolve_support::error::{Error, Result};
+use evolve_support::random;
 
 use super::call_log::CallLog;
 use crate::store::attempt::{Attempt, Change, Choices};
 use crate::store::memory::Memory;
 use crate::store::recipe::Recipe;
 use crate::store::settings::Settings;
-use crate::support::error::{Error, Result};
-use crate::support::random;
 
 /// A source of new blocks. Several iterations may call it at once.
 #[async_trait::async_trait]

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use evolve_support::error::Result;
+use evolve_support::tasks::Notifier;
+
 use super::builtin::Builtin;
 use super::model::{Budget, Caller, ModelCommand, ModelMutator, Prompter};
 use super::mutator::Mutator;
 use crate::store::attempt::BUILTIN;
 use crate::store::settings::Settings;
 use crate::store::spending::Spending;
-use crate::support::error::Result;
-use crate::support::tasks::Notifier;
 
 /// Mutators by name.
 pub(crate) type Mutators = BTreeMap<String, Arc<dyn Mutator>>;

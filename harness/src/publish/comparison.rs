@@ -7,10 +7,10 @@ mod subject;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use evolve_support::error::{Result, refuse};
 use serde::Serialize;
 
 use super::html;
-use crate::support::error::{Result, refuse};
 pub use arm::Arm;
 use arm::Curves;
 pub use subject::{Subject, results_of};

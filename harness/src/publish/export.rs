@@ -6,18 +6,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use evolve_problem::bounds::Bounds;
+use evolve_problem::construction::explanation::Explanation;
 use evolve_runner::{Block, Case, Crate, Limits, Matrix};
+use evolve_support::error::{Error, Io, Result, refuse};
+use evolve_support::{files, tasks, templating};
 use minijinja::value::Serde;
 use serde::Serialize;
 
 use super::explain::{programs, prose};
 use crate::evaluate::evaluator::Evaluator;
-use crate::problem::bounds::Bounds;
-use crate::problem::construction::explanation::Explanation;
 use crate::store::attempt::{Attempt, Id, Outcome};
 use crate::store::reader::RunReader;
-use crate::support::error::{Error, Io, Result, refuse};
-use crate::support::{files, tasks, templating};
 
 /// A build for any CPU can be this many times slower than the run's own.
 const SLOWDOWN: u32 = 20;

@@ -1,9 +1,8 @@
 //! A self-contained page, whose script draws everything from one JSON value and sets text as text.
 
+use evolve_support::templating;
 use minijinja::{AutoEscape, context};
 use serde::Serialize;
-
-use crate::support::templating;
 
 /// The page with the script `NAME.js`, and with `NAME.css` if there is one.
 pub fn render(title: &str, name: &str, data: &impl Serialize) -> String {

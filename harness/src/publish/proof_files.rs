@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::support::error::{Result, refuse};
-use crate::support::files;
+use evolve_support::error::{Result, refuse};
+use evolve_support::files;
 
 pub struct ProofFiles {
     pub proof: PathBuf,

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use evolve_problem::bounds::{AS_OF, Bound, Standing};
+use evolve_problem::matrix_file;
 use evolve_runner::Case;
+use evolve_support::text::{count, or_dash};
 
-use crate::problem::bounds::{AS_OF, Bound, Standing};
-use crate::problem::matrix_file;
-use crate::support::text::{count, or_dash};
 use crate::sweep::results::{self, CellResult};
 
 #[derive(Clone, Copy, clap::ValueEnum)]

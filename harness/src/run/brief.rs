@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use evolve_runner::{Case, Kept};
+use evolve_support::error::Result;
+use evolve_support::random;
 
 use crate::mutate::call_log::CallLog;
 use crate::mutate::choice;
@@ -10,8 +12,6 @@ use crate::mutate::mutator::{Brief, Neighbours};
 use crate::store::attempt::{Attempt, BUILTIN, Choices, Entry, Id};
 use crate::store::history::History;
 use crate::store::settings::{Selection, Settings};
-use crate::support::error::Result;
-use crate::support::random;
 
 /// The choices for attempt `id`, which is this iteration of the schedule: drawn afresh, or those
 /// of a reply that is already paid for.

@@ -4,6 +4,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
+use evolve_problem::bounds::Bounds;
+use evolve_support::error::{Error, Result};
+use evolve_support::tasks::joined;
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep_until};
@@ -16,11 +19,8 @@ use super::stop::{End, Stop};
 use super::workers::Workers;
 use crate::mutate::call_log::{CallEvent, CallLog, CallMessage};
 use crate::mutate::mutator::{Halt, Mutator, Neighbours};
-use crate::problem::bounds::Bounds;
 use crate::store::attempt::{Attempt, Choices, Id};
 use crate::store::settings::Ending;
-use crate::support::error::{Error, Result};
-use crate::support::tasks::joined;
 
 /// After a failure, how long to wait for the replies that are already paid for.
 const GRACE: Duration = Duration::from_secs(60);

@@ -3,18 +3,18 @@
 use std::fs;
 use std::path::PathBuf;
 
+use evolve_problem::finder::Finder;
+use evolve_problem::holdings::Held;
 use evolve_runner::Matrix;
+use evolve_support::error::{Io, Result};
+use evolve_support::files;
 use serde::Serialize;
 
 use super::state::Run;
 use super::workers::Workers;
-use crate::problem::finder::Finder;
-use crate::problem::holdings::Held;
 use crate::store::attempt::{Attempt, Id};
 use crate::store::folders::{BEST_BLOCK, BEST_MATRIX, BEST_TRANSPOSED};
 use crate::store::records::find_of;
-use crate::support::error::{Io, Result};
-use crate::support::files;
 
 const CHECKPOINT_INTERVAL: u64 = 10;
 

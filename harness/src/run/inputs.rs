@@ -1,10 +1,10 @@
 //! The matrices that a block can read. Each function also says whether any is owed to an import.
 
 use evolve_runner::{Block, Case, Inputs, Kept};
+use evolve_support::random;
 
 use super::workers::Workers;
 use crate::mutate::mutator::Brief;
-use crate::support::random;
 
 pub fn of_seed(block: &Block, case: Case, workers: &Workers, seed: u64) -> (Inputs, bool) {
     let records = workers

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use evolve_runner::{Block, Case, Matrix, helpers_of, splice_helpers};
+use evolve_support::error::Result;
 
 use super::inputs;
 use super::judge::{Judge, Trials};
@@ -12,7 +13,6 @@ use crate::evaluate::evaluator::{Evaluation, fingerprint};
 use crate::mutate::model::{reference, reply};
 use crate::mutate::mutator::{Brief, Failure, Halt, Mutator, Proposal};
 use crate::store::attempt::{Attempt, BUILTIN, Change, Entry, Id, Outcome};
-use crate::support::error::Result;
 
 /// The first attempt to have had each syntax tree with the same inputs, including those still being built.
 #[derive(Clone, Default)]

@@ -7,6 +7,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use evolve_runner::{Block, Case, Inputs, Notes};
+use evolve_support::error::{Error, Result};
+use evolve_support::random;
 use tokio::sync::Mutex;
 
 use crate::evaluate::evaluator::{Evaluation, Evaluator};
@@ -15,8 +17,6 @@ use crate::store::attempt::{Attempt, CaseResult, HeldOut, Id, Outcome};
 use crate::store::contest::{Contest, Decision, Score};
 use crate::store::family::Family;
 use crate::store::settings::Settings;
-use crate::support::error::{Error, Result};
-use crate::support::random;
 
 /// The samples are renewed after this many attempts, and whenever the best changes.
 const ATTEMPTS_PER_SAMPLE: u64 = 8;

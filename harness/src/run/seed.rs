@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use evolve_runner::{Block, helpers_of};
+use evolve_support::error::{Result, refuse};
+use evolve_support::tasks;
 
 use super::judge::{Judge, Trials};
 use super::workers::Workers;
@@ -13,8 +15,6 @@ use crate::store::attempt::{Attempt, Change, Choices, Entry, Id, Outcome};
 use crate::store::call::Prompt;
 use crate::store::history::History;
 use crate::store::settings::Settings;
-use crate::support::error::{Result, refuse};
-use crate::support::tasks;
 
 /// Builds and runs the starting blocks, as attempts 0, 1 and so on.
 pub(super) async fn seed_attempts(

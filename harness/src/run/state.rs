@@ -4,6 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use evolve_runner::Case;
+use evolve_support::error::{Error, Result};
+use evolve_support::files::{self, Lock};
+use evolve_support::tasks::unless_interrupted;
 
 use super::iteration::Seen;
 use super::judge::{Judge, Trials};
@@ -15,9 +18,6 @@ use crate::store::database::Store;
 use crate::store::folders::LEFTOVERS;
 use crate::store::history::History;
 use crate::store::settings::Settings;
-use crate::support::error::{Error, Result};
-use crate::support::files::{self, Lock};
-use crate::support::tasks::unless_interrupted;
 
 pub(crate) struct Run {
     pub folder: PathBuf,

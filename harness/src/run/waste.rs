@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex};
 
+use evolve_support::tasks::Notifier;
+use evolve_support::text::shortened;
+
 use crate::mutate::mutator::Halt;
 use crate::store::attempt::{Attempt, Outcome};
 use crate::store::call::{Call, CallStatus};
-use crate::support::tasks::Notifier;
-use crate::support::text::shortened;
 
 const WARN_AFTER: usize = 10;
 const STOP_AFTER: usize = 20;

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use evolve_support::tasks::Notifier;
+
 use super::waste::WasteWatch;
 use crate::evaluate::evaluator::Evaluator;
 use crate::mutate::registry::Mutators;
 use crate::store::records::Records;
 use crate::store::settings::Settings;
-use crate::support::tasks::Notifier;
 
 /// The cells of a sweep share these, and so their cores and budget.
 #[derive(Clone)]

@@ -4,12 +4,12 @@
 
 use std::fmt;
 
+use evolve_problem::reward::Counts;
 use evolve_runner::{BlockErrorKind, Candidate, Case, Inputs, Matrix, Notes, Timing};
 use serde::{Deserialize, Serialize};
 
 use super::contest::{Contest, Decision, Score};
 use super::recipe::Recipe;
-use crate::problem::reward::Counts;
 
 /// An attempt's number, from 0 for the first seed.
 pub(crate) type Id = u64;

@@ -9,7 +9,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use evolve_problem::check;
 use evolve_runner::Kit;
+use evolve_support::error::{Error, Io, Result, refuse};
+use evolve_support::files;
 use rusqlite::{Connection, ErrorCode, OpenFlags, Params, params};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -18,9 +21,6 @@ use super::attempt::{Attempt, Change, Details, Entry, HeldOut, Id};
 use super::call::{Bill, Call, Reply};
 use super::folders::{self, STORE, UNFINISHED_STORE};
 use super::settings::Settings;
-use crate::problem::check;
-use crate::support::error::{Error, Io, Result, refuse};
-use crate::support::files;
 
 const JOURNAL: &str = "run.db-journal";
 const FORMAT: i32 = 1;

@@ -5,11 +5,10 @@ use std::fmt;
 use std::time::Duration;
 
 use evolve_runner::Case;
+use evolve_support::random;
+use evolve_support::text::count;
 use fastrand::Rng;
 use serde::{Deserialize, Serialize};
-
-use crate::support::random;
-use crate::support::text::count;
 
 /// One case in this many is held out.
 const HELD_OUT: usize = 4;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::support::files::Lock;
+use evolve_support::files::Lock;
 
 pub const STORE: &str = "run.db";
 /// A store is made under this name, and renamed once it is whole.

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use evolve_support::error::Result;
 use serde::Serialize;
 
 use super::attempt::{Attempt, Change, Choices, Entry, HeldOut, Id, Outcome};
@@ -11,7 +12,6 @@ use super::memory::Memory;
 use super::population::Population;
 use super::settings::Settings;
 use super::spending::Spending;
-use crate::support::error::Result;
 
 #[derive(Debug, Default)]
 pub struct History {

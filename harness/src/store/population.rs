@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use evolve_support::random;
 use fastrand::Rng;
 
 use super::attempt::{Change, Entry, Id};
 use super::settings::{Phase, Selection};
-use crate::support::random;
 
 /// Attempts between migrations.
 const MIGRATION_INTERVAL: u64 = 20;

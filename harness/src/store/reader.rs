@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
+use evolve_support::error::{Result, refuse};
+
 use super::attempt::{Attempt, Entry, Id};
 use super::call::Bill;
 use super::database::Store;
@@ -10,7 +12,6 @@ use super::folders;
 use super::history::History;
 use super::settings::{Settings, ShownSettings};
 use super::spending::Spending;
-use crate::support::error::{Result, refuse};
 
 pub struct RunReader {
     pub store: Store,

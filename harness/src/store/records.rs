@@ -8,17 +8,17 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use evolve_problem::finder::Finder;
+use evolve_problem::holdings::{Held, Source};
+use evolve_problem::{check, matrix_file};
 use evolve_runner::Case;
+use evolve_support::error::{Error, Io, Result, refuse};
+use evolve_support::files;
+use evolve_support::tasks::Notifier;
 use fastrand::Rng;
 
 use super::attempt::Attempt;
 use super::folders::{self, RECORDS};
-use crate::problem::finder::Finder;
-use crate::problem::holdings::{Held, Source};
-use crate::problem::{check, matrix_file};
-use crate::support::error::{Error, Io, Result, refuse};
-use crate::support::files;
-use crate::support::tasks::Notifier;
 
 /// How many equally good finds are kept for a size. Each is another start for its neighbours.
 /// A further one must have a shorter construction than all of them.

@@ -1,9 +1,9 @@
 //! Values for unit tests.
 
+use evolve_problem::reward::Counts;
 use evolve_runner::{Case, Matrix};
 
 use super::attempt::{Change, Choices, Entry, Id, Outcome, Verdict};
-use crate::problem::reward::Counts;
 
 /// A valid attempt on island 0.
 pub fn entry(id: Id, ones: usize) -> Entry {

@@ -5,11 +5,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use evolve_support::error::{Io, Result, refuse};
+use evolve_support::files::{self, quoted};
 use serde::{Deserialize, Serialize};
 
 use crate::run::stop::End;
-use crate::support::error::{Io, Result, refuse};
-use crate::support::files::{self, quoted};
 
 const FOLDER: &str = "slurm";
 const SCRIPT: &str = "slurm/job.sh";

@@ -9,7 +9,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
+use evolve_problem::bounds::standings::Standings;
+use evolve_problem::finder::Finder;
 use evolve_runner::{Block, Case, Inputs};
+use evolve_support::error::{Result, refuse};
+use evolve_support::random;
+use evolve_support::tasks::{Notifier, joined, unless_interrupted};
 use fastrand::Rng;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep_until};
@@ -19,14 +24,9 @@ use super::plan::Goal;
 use crate::evaluate::evaluator::Evaluator;
 use crate::evaluate::program::{CaseRun, Program};
 use crate::evaluate::stock;
-use crate::problem::bounds::standings::Standings;
-use crate::problem::finder::Finder;
 use crate::run::stop::Stop;
 use crate::store::attempt::Outcome;
 use crate::store::records::Records;
-use crate::support::error::{Result, refuse};
-use crate::support::random;
-use crate::support::tasks::{Notifier, joined, unless_interrupted};
 use pool::Pool;
 
 /// A kill loses the finds of about this long.

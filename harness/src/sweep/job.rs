@@ -6,10 +6,9 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
 
+use evolve_support::error::{Error, Io, Result};
+use evolve_support::files;
 use tokio::process::Command;
-
-use crate::support::error::{Error, Io, Result};
-use crate::support::files;
 
 /// Stands for the job's number until `sbatch` has told it.
 const SUBMITTING: &str = "submitting";

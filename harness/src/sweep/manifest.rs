@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use evolve_runner::Case;
+use evolve_support::error::{Error, Io, Result, refuse};
+use evolve_support::files::{self, Lock};
 use serde::{Deserialize, Serialize};
 
 use crate::store::folders::{self, MANIFEST, RECORDS};
-use crate::support::error::{Error, Io, Result, refuse};
-use crate::support::files::{self, Lock};
 
 const FORMAT: u32 = 1;
 

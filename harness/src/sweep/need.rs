@@ -2,11 +2,11 @@
 
 use std::cmp::Reverse;
 
+use evolve_problem::bounds::Bounds;
 use evolve_runner::Case;
 use fastrand::Rng;
 
 use super::plan::Goal;
-use crate::problem::bounds::Bounds;
 
 /// A case that has just gained is likely to gain again, so only this share of its time still counts.
 const AFTER_A_GAIN: f64 = 0.7;

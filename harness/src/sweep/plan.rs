@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use evolve_problem::bounds::Bounds;
 use evolve_runner::Case;
 use serde::{Deserialize, Serialize};
 
 use super::manifest::shared;
-use crate::problem::bounds::Bounds;
 use crate::store::settings::Settings;
 
 /// When a cell needs no more work.

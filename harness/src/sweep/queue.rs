@@ -3,15 +3,17 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::path::Path;
 
+use evolve_problem::bounds::standings::Standings;
+use evolve_problem::holdings::rules;
 use evolve_runner::Case;
+use evolve_support::error::Result;
+use evolve_support::random;
 use fastrand::Rng;
 use tokio::time::Instant;
 
 use super::manifest::cell_folder;
 use super::need::Need;
 use super::plan::{Goal, Plan};
-use crate::problem::bounds::standings::Standings;
-use crate::problem::holdings::rules;
 use crate::run::evolution::Visit;
 use crate::run::iteration::BorrowedBlock;
 use crate::run::stop::{End, Stop};
@@ -23,8 +25,6 @@ use crate::store::history::History;
 use crate::store::reader::RunReader;
 use crate::store::records::{self, Records};
 use crate::store::spending::Spending;
-use crate::support::error::Result;
-use crate::support::random;
 
 /// How many of the latest winning blocks are on offer to other cells.
 const WINNERS: usize = 12;

@@ -4,20 +4,20 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use evolve_problem::bounds::standings::Standings;
+use evolve_problem::bounds::{Bounds, Standing};
+use evolve_problem::holdings::Held;
 use evolve_runner::Case;
+use evolve_support::error::Result;
+use evolve_support::files;
+use evolve_support::tasks::Notifier;
 use serde::Serialize;
 
 use super::manifest::{cell_folder, shared};
-use crate::problem::bounds::standings::Standings;
-use crate::problem::bounds::{Bounds, Standing};
-use crate::problem::holdings::Held;
 use crate::store::attempt::{Attempt, Id};
 use crate::store::folders::{self, BEST_MATRIX, BEST_TRANSPOSED, RECORDS, WITNESSES};
 use crate::store::reader::RunReader;
 use crate::store::records::{self, Records};
-use crate::support::error::Result;
-use crate::support::files;
-use crate::support::tasks::Notifier;
 
 #[derive(Serialize)]
 pub struct CellResult {

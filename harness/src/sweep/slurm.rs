@@ -8,15 +8,15 @@ use std::fs;
 use std::path::Path;
 
 use evolve_runner::Case;
+use evolve_support::error::{Error, Io, Result, refuse};
+use evolve_support::files;
+use evolve_support::text::count;
 use serde::{Deserialize, Serialize};
 
 use super::array::{Array, Submission, TaskEnd};
 use super::plan::Plan;
 use super::queue::CellQueue;
 use crate::mutate::model::CallCosts;
-use crate::support::error::{Error, Io, Result, refuse};
-use crate::support::files;
-use crate::support::text::count;
 
 const TASKS: &str = "slurm/tasks.json";
 

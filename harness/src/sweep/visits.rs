@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use evolve_support::error::{Error, Result};
+use evolve_support::tasks::joined;
 use tokio::task::JoinSet;
 use tokio::time::Instant;
 
@@ -16,8 +18,6 @@ use crate::run::stop::{End, Stop};
 use crate::run::workers::Workers;
 use crate::store::folders;
 use crate::store::settings::Settings;
-use crate::support::error::{Error, Result};
-use crate::support::tasks::joined;
 
 /// Visits the queue's cells until time is up, or none needs more work.
 pub async fn run(

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use evolve_core::Matrix;
+use evolve_support::text::count;
 
 use super::form::Construction;
 use super::group::gcd;
 use super::{classical, group_name};
-use evolve_support::text::count;
 
 /// A matrix of circulant blocks. In a block of a rows and b columns, cell (i, j) is 1 if j − i is
 /// one of the block's shifts, modulo the greatest common divisor of a and b.

@@ -1,10 +1,9 @@
 //! A matrix in the formats that other tools and papers take.
 
 use evolve_core::{Case, Matrix};
+use evolve_support::files;
 use npyz::WriterBuilder;
 use serde::Serialize;
-
-use evolve_support::files;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {

@@ -6,11 +6,11 @@ use evolve_core::Case;
 use evolve_core::counting::{Count, Inequality, Premises, Side, System};
 use evolve_core::proof::{BoundLine, Line};
 use evolve_core::search::Goal;
+use evolve_support::error::{Error, Result};
+use evolve_support::text::spaced;
 
 use super::checker::{BUNDLED, Proof};
 use super::work::Work;
-use evolve_support::error::{Error, Result};
-use evolve_support::text::spaced;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Notation {

@@ -6,11 +6,11 @@
 use std::collections::HashMap;
 
 use evolve_core::Matrix;
+use evolve_support::error::Result;
 use serde::Serialize;
 
 use super::saved::checksum;
 use super::work::Work;
-use evolve_support::error::Result;
 
 pub struct Classes {
     /// One matrix of each class, with the order of its group.

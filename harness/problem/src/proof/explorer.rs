@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use evolve_core::search::Goal;
 use evolve_core::{Case, Matrix};
+use evolve_support::error::Result;
 
 use super::lists::Lists;
 use super::saved::Saved;
@@ -13,7 +14,6 @@ use super::table::{self, Proved, Reason, Table};
 use super::work::{Progress, Work};
 use crate::bounds::Bounds;
 use crate::check;
-use evolve_support::error::Result;
 
 /// The steps allowed for a case in the first round, and in the last. Each round doubles them.
 const FIRST_ALLOWANCE: f64 = 1e7;

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use evolve_core::search::Goal;
 use evolve_core::{Case, Matrix};
+use evolve_support::error::{Error, Result};
 
 use super::argument::{self, Notation};
 use super::checker::{BUNDLED, Proof, Theorem};
@@ -19,7 +20,6 @@ use super::work::{Progress, Work};
 use super::writer::Writer;
 use crate::bounds::Bounds;
 use crate::holdings;
-use evolve_support::error::{Error, Result};
 
 pub struct Prover<'a> {
     /// Whether a published upper bound may stand where it is below ours.

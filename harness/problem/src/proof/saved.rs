@@ -12,12 +12,12 @@ use std::time::{Duration, Instant};
 
 use evolve_core::counting::Multipliers;
 use evolve_core::{Case, Matrix};
+use evolve_support::error::{Io, Result};
+use evolve_support::files;
 use serde::{Deserialize, Serialize};
 
 use super::searches::Searches;
 use crate::check;
-use evolve_support::error::{Io, Result};
-use evolve_support::files;
 
 /// Work that ends sooner than this leaves no folder behind, unless it searched.
 const PATIENCE: Duration = Duration::from_secs(5);

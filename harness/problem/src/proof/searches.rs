@@ -6,9 +6,9 @@ use std::sync::LazyLock;
 
 use evolve_core::Case;
 use evolve_core::search::Goal;
+use evolve_support::text::spaced;
 
 use super::table::Table;
-use evolve_support::text::spaced;
 
 const HEADING: &str = "m,n,s,t,lists,empty";
 

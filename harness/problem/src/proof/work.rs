@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use evolve_core::search::Goal;
-
 use evolve_support::error::{Error, Result};
 use evolve_support::tasks;
 

@@ -7,6 +7,7 @@ use evolve_core::Case;
 use evolve_core::counting::{self, Multipliers, Name, Premises, Side, System};
 use evolve_core::proof::{BoundLine, Heading, Line, ListLine};
 use evolve_core::search::Goal;
+use evolve_support::error::{Error, Result};
 
 use super::checker::BUNDLED;
 use super::searches::Searches;
@@ -14,7 +15,6 @@ use super::solver;
 use super::table::{Bundle, Proved, Reason, Table, shape};
 use super::work::{Progress, Work};
 use crate::bounds::Bounds;
-use evolve_support::error::{Error, Result};
 
 pub struct Writer<'a> {
     pub table: &'a Table,

@@ -4,17 +4,17 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use evolve_problem::bounds::Bounds;
+use evolve_problem::construction::bundled::Renewal;
+use evolve_problem::holdings;
 use evolve_runner::{Case, Matrix};
+use evolve_support::error::Result;
+use evolve_support::files;
 
 use crate::cli::context::Context;
 use crate::cli::status::Status;
 use crate::cli::terminal;
-use crate::problem::bounds::Bounds;
-use crate::problem::construction::bundled::Renewal;
-use crate::problem::holdings;
 use crate::store::records::Records;
-use crate::support::error::Result;
-use crate::support::files;
 
 /// The time goes to the cases above the published value. The file is written after each pass.
 pub(super) fn renew(

@@ -1,5 +1,6 @@
 //! `evolve list --jsonl`: prompts, replies and results, as one flat line for each call.
 
+use evolve_support::error::Result;
 use serde::Serialize;
 
 use crate::cli::attempts::Listed;
@@ -9,7 +10,6 @@ use crate::store::call::{Call, CallStatus};
 use crate::store::reader::RunReader;
 use crate::store::settings::ShownSettings;
 use crate::store::spending::Spending;
-use crate::support::error::Result;
 
 /// Its tokens and cost are the call's own, so that each of those columns adds up to the run's total.
 #[derive(Serialize)]

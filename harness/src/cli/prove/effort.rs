@@ -6,17 +6,17 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use evolve_core::{Case, Matrix};
+use evolve_problem::finder::Finder;
+use evolve_problem::holdings::Held;
+use evolve_problem::proof::{Bundle, Progress, Prover, Saved, Work};
+use evolve_support::error::{Error, Io, Result};
+use evolve_support::files::quoted;
+use evolve_support::tasks;
 use serde::Serialize;
 
 use crate::cli::progress::ProgressLine;
 use crate::cli::{context, terminal};
-use crate::problem::finder::Finder;
-use crate::problem::holdings::Held;
-use crate::problem::proof::{Bundle, Progress, Prover, Saved, Work};
 use crate::store::records::Records;
-use crate::support::error::{Error, Io, Result};
-use crate::support::files::quoted;
-use crate::support::tasks;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Long work")]

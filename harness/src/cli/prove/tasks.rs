@@ -6,6 +6,9 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use evolve_core::Case;
+use evolve_problem::proof::Bundle;
+use evolve_support::error::Result;
+use evolve_support::text::count;
 
 use super::effort::EffortArgs;
 use crate::cli::cases::{Size, Sizes};
@@ -14,11 +17,8 @@ use crate::cli::context::Context;
 use crate::cli::progress::ProgressLine;
 use crate::cli::status::Status;
 use crate::cli::terminal::note;
-use crate::problem::proof::Bundle;
 use crate::run::stop::Stop;
 use crate::store::settings::config::Span;
-use crate::support::error::Result;
-use crate::support::text::count;
 use crate::sweep::array::{Array, TaskEnd};
 
 #[derive(clap::Args)]

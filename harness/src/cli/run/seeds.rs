@@ -4,6 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use evolve_support::error::{Result, refuse};
+use evolve_support::files::{self, Lock, quoted};
+use evolve_support::text::{count, or_dash};
 use serde::Serialize;
 use serde_json::json;
 
@@ -23,9 +26,6 @@ use crate::store::folders::{self, LEFTOVERS};
 use crate::store::reader::{RunReader, runs_in};
 use crate::store::settings::{Settings, ShownSettings};
 use crate::store::spending::Spending;
-use crate::support::error::{Result, refuse};
-use crate::support::files::{self, Lock, quoted};
-use crate::support::text::{count, or_dash};
 
 const MOST_SEEDS: usize = 1_000;
 /// The name of each run's folder is this, and then its seed.

@@ -5,13 +5,12 @@
 use std::ops::Range;
 
 use evolve_runner::with_syntax;
+use evolve_support::random::log_uniform;
 use fastrand::Rng;
 use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Lit, Stmt};
-
-use crate::support::random::log_uniform;
 
 /// The calls that repeat others, and all that take steps, a heat or a range.
 const LOOPS: &[&str] = &[

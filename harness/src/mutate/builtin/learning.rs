@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
+use evolve_support::random;
 use fastrand::Rng;
 
 use crate::store::memory::TriedRecipe;
 use crate::store::recipe::{Operator, Recipe};
-use crate::support::random;
 
 /// How many tries of average luck each choice starts with.
 const PRIOR_TRIES: f64 = 2.0;

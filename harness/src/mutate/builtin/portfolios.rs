@@ -1,11 +1,12 @@
 //! The built-in mutator's blocks for a family: portfolios of tactics, which it changes a line at a time.
 
+use evolve_support::random::{log_uniform, weighted};
+
 use super::edits;
 use super::recipes::{Names, Writer};
 use crate::mutate::mutator::Proposal;
 use crate::store::attempt::Change;
 use crate::store::recipe::Operator;
-use crate::support::random::{log_uniform, weighted};
 
 /// How each of a portfolio's tactics begins.
 const TACTIC: &str = "            &|best, rng| ";

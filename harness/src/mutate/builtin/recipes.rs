@@ -1,12 +1,12 @@
 //! The blocks that the built-in mutator writes: calls of the DSL's tactics. None is keyed to a size.
 
+use evolve_support::random::log_uniform;
 use fastrand::Rng;
 
 use super::edits::grouped;
 use super::learning::Learner;
 use crate::mutate::mutator::Proposal;
 use crate::store::recipe::{Operator, Orders, Recipe, SizeRange};
-use crate::support::random::log_uniform;
 
 /// The names by which a tactic's call reaches what it works on.
 pub struct Names<'a> {

@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
+use evolve_support::tasks::Notifier;
 use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 
@@ -14,7 +15,6 @@ use super::throttle::{Departure, Strain, Throttle};
 use crate::mutate::mutator::Halt;
 use crate::store::attempt::COMMAND;
 use crate::store::spending::Spending;
-use crate::support::tasks::Notifier;
 
 pub struct Budget {
     cap: f64,

@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
+use evolve_support::error::{Result, refuse};
+use evolve_support::tasks::Notifier;
 use tokio::time::Instant;
 
 use super::client::{Client, Patience};
@@ -17,8 +19,6 @@ use super::tariff::Tariff;
 use crate::store::attempt::COMMAND;
 use crate::store::call::Prompt;
 use crate::store::settings::Settings;
-use crate::support::error::{Result, refuse};
-use crate::support::tasks::Notifier;
 
 /// How often the user hears of a reply that is still coming.
 const REMINDER: Duration = Duration::from_secs(15);

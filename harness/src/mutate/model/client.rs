@@ -10,6 +10,7 @@ use std::time::{Duration, SystemTime};
 use async_openai::config::Config;
 use async_openai::error::OpenAIError;
 use async_openai::middleware::HttpRequestFactory;
+use evolve_support::error::{Error, Result, refuse};
 use reqwest::Url;
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue, RETRY_AFTER};
 use secrecy::{ExposeSecret, SecretString};
@@ -21,7 +22,6 @@ use super::request::Request;
 use super::response::{self, Answer};
 use super::stream::Incoming;
 use crate::store::settings::{Endpoint, ModelSettings, variable_in};
-use crate::support::error::{Error, Result, refuse};
 
 pub struct Client {
     http: reqwest::Client,

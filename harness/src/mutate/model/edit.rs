@@ -167,7 +167,7 @@ mod tests {
             edit("a(", "c(") + &edit("  }", "}\n"),
             PARENT.to_owned(),
         ];
-        crate::support::fuzz::fuzz(
+        evolve_support::fuzz::fuzz(
             &samples.each_ref().map(|sample| sample.as_bytes()),
             |bytes| {
                 let text = String::from_utf8_lossy(bytes);

@@ -1,14 +1,14 @@
 //! What the prompt templates of a family's run can use. Users' own templates read these names.
 
+use evolve_problem::bounds::Bounds;
+use evolve_problem::holdings::SIDE;
 use evolve_runner::Limits;
+use evolve_support::text::shortened;
 use serde::Serialize;
 
 use crate::mutate::mutator::Brief;
-use crate::problem::bounds::Bounds;
-use crate::problem::holdings::SIDE;
 use crate::store::attempt::{Attempt, CaseResult, Change, Id, Outcome};
 use crate::store::family::Family;
-use crate::support::text::shortened;
 
 const FAILURES_SHOWN: usize = 3;
 

@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::time::Duration;
 
+use evolve_support::error::Result;
+use evolve_support::random;
 use fastrand::Rng;
 use tokio::time::Instant;
 
@@ -22,8 +24,6 @@ use crate::mutate::mutator::{Brief, Failure, Halt, Mutator, Proposal};
 use crate::store::attempt::{Change, Outcome};
 use crate::store::call::{Bill, CallStatus, Prompt, Reply};
 use crate::store::settings::{Mutations, Network};
-use crate::support::error::Result;
-use crate::support::random;
 
 /// A server that has never answered is more likely misnamed than down.
 const RETRIES_BEFORE_CONTACT: u32 = 2;

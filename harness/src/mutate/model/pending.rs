@@ -1,9 +1,10 @@
 //! A call on the wire, which the call log hears of before it goes and however it ends.
 
+use evolve_support::error::Result;
+
 use super::response::Answer;
 use crate::mutate::call_log::{CallEvent, CallLog};
 use crate::store::call::{Bill, Call, CallStatus, Prompt, Reply};
-use crate::support::error::Result;
 
 /// Dropping it abandons the call.
 pub struct PendingCall<'a> {

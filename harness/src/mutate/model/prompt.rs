@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use evolve_support::error::{Error, Result, refuse};
+use evolve_support::templating;
 use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior};
 use serde::Serialize;
@@ -13,8 +15,6 @@ use crate::mutate::mutator::{Brief, Failure};
 use crate::store::attempt::Change;
 use crate::store::call::Prompt;
 use crate::store::settings::{Preset, Settings, Vocabulary};
-use crate::support::error::{Error, Result, refuse};
-use crate::support::templating;
 
 /// The part of a prompt that changes is trimmed toward this many bytes beside its parent, except for the paper.
 const SHORT: usize = 6_000;

@@ -1,15 +1,15 @@
 //! What the prompt templates can use. Users' own templates read these names, so none may go.
 
+use evolve_problem::bounds::Bounds;
+use evolve_problem::dsl::to_dsl;
 use evolve_runner::{Case, Kept, Matrix, helpers_of, without_spliced_helpers};
+use evolve_support::text::shortened;
 use serde::Serialize;
 
 use super::reference::is_in_scope;
 use crate::mutate::mutator::Brief;
-use crate::problem::bounds::Bounds;
-use crate::problem::dsl::to_dsl;
 use crate::store::attempt::{Attempt, Change, Entry, Id};
 use crate::store::settings::{Settings, Vocabulary};
-use crate::support::text::shortened;
 
 /// Roughly what one core does; `docs/performance.md` has the measurements.
 const STEPS_PER_SECOND: f64 = 1.5e8;

@@ -1,13 +1,13 @@
 //! Finding the block in a model's reply.
 
 use evolve_runner::without_spliced_helpers;
+use evolve_support::text;
 
 use super::code::{self, opening};
 use super::{edit, thoughts};
 use crate::mutate::mutator::Proposal;
 use crate::store::attempt::Change;
 use crate::store::call::Reply;
-use crate::support::text;
 
 /// In bytes.
 const MAX_IDEA: usize = 240;
@@ -224,7 +224,7 @@ mod tests {
     #[test]
     fn fuzz_replies() {
         let forms = forms();
-        crate::support::fuzz::fuzz(
+        evolve_support::fuzz::fuzz(
             &Vec::from_iter(forms.iter().map(String::as_bytes)),
             |bytes| {
                 let text = String::from_utf8_lossy(bytes);

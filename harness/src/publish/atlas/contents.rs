@@ -2,14 +2,14 @@
 
 use std::cmp::Reverse;
 
+use evolve_problem::bounds::standings::Standings;
+use evolve_problem::bounds::{Bounds, Standing};
+use evolve_problem::finder::Finder;
+use evolve_problem::holdings::{self, Held, Holdings, SIDE};
 use evolve_runner::Case;
 use serde::Serialize;
 
 use super::row::{AtlasRow, State};
-use crate::problem::bounds::standings::Standings;
-use crate::problem::bounds::{Bounds, Standing};
-use crate::problem::finder::Finder;
-use crate::problem::holdings::{self, Held, Holdings, SIDE};
 use crate::store::records::Records;
 
 pub struct Atlas {

@@ -1,10 +1,9 @@
 //! What the atlas says of one case. It is flat, since it is also a line of the CSV file.
 
+use evolve_problem::bounds::{Bounds, proved};
+use evolve_problem::holdings::Held;
 use evolve_runner::Case;
 use serde::Serialize;
-
-use crate::problem::bounds::{Bounds, proved};
-use crate::problem::holdings::Held;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]

@@ -4,18 +4,18 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use evolve_problem::bounds::{AS_OF, Source};
+use evolve_problem::construction::{Construction, bundled};
+use evolve_problem::matrix_file::kyoto;
+use evolve_problem::proof::consequences::{self, RamseyBound, Sequence};
 use evolve_runner::Matrix;
+use evolve_support::error::Result;
+use evolve_support::files;
 use serde::Serialize;
 
 use super::contents::{Atlas, AtlasCase, Counts};
 use super::row::AtlasRow;
-use crate::problem::bounds::{AS_OF, Source};
-use crate::problem::construction::{Construction, bundled};
-use crate::problem::matrix_file::kyoto;
-use crate::problem::proof::consequences::{self, RamseyBound, Sequence};
 use crate::publish::html;
-use crate::support::error::Result;
-use crate::support::files;
 
 pub const INDEX: &str = "index.html";
 const JSON: &str = "atlas.json";

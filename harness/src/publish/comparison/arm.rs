@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use evolve_support::error::{Result, refuse};
 use serde::Serialize;
 
 use super::statistics::Interval;
@@ -12,7 +13,6 @@ use crate::store::folders;
 use crate::store::reader::{RunReader, runs_in};
 use crate::store::settings::{Method, ShownSettings};
 use crate::store::spending::Spending;
-use crate::support::error::{Result, refuse};
 
 #[derive(Serialize)]
 pub struct Arm {

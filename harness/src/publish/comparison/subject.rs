@@ -1,10 +1,10 @@
 //! What a run works on, and how its progress is measured. A comparison knows nothing else of it.
 
+use evolve_support::error::{Result, refuse};
 use serde::Serialize;
 
 use crate::store::reader::RunReader;
 use crate::store::settings::Settings;
-use crate::support::error::{Result, refuse};
 
 /// Runs can be compared only if their subjects are equal.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -1,8 +1,7 @@
 //! Programs that build a construction's matrix and check it. They search for nothing.
 
+use evolve_problem::construction::Construction;
 use evolve_runner::Case;
-
-use crate::problem::construction::Construction;
 
 /// A list as JSON writes it, which is also how Python and Rust do.
 fn list(items: &impl serde::Serialize) -> String {

@@ -1,11 +1,10 @@
 //! A construction in numbered steps, which plain text and LaTeX word alike.
 
+use evolve_problem::construction::Construction;
+use evolve_problem::construction::explanation::Explanation;
+use evolve_problem::construction::words::{self, Circulants};
 use evolve_runner::Case;
-
-use crate::problem::construction::Construction;
-use crate::problem::construction::explanation::Explanation;
-use crate::problem::construction::words::{self, Circulants};
-use crate::support::text::{count, spaced};
+use evolve_support::text::{count, spaced};
 
 /// A group that is not cyclic is also shown in circulant blocks, if there are no more than this.
 const FEW_BLOCKS: usize = 9;

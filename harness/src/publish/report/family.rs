@@ -1,5 +1,6 @@
 //! The report of a family's run.
 
+use evolve_support::error::Result;
 use serde::Serialize;
 
 use crate::publish::html;
@@ -7,7 +8,6 @@ use crate::store::attempt::{CaseResult, HeldOut, Id, Outcome};
 use crate::store::contest::{Contest, Decision};
 use crate::store::family::Family;
 use crate::store::reader::RunReader;
-use crate::support::error::Result;
 
 /// The page holds the code and cases of each attempt that became the best, and of this many of the latest.
 const LATEST_IN_FULL: usize = 40;

@@ -3,20 +3,20 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use evolve_problem::bounds::standings::Standings;
+use evolve_problem::bounds::{self, Bounds};
+use evolve_problem::holdings::Held;
 use evolve_runner::Case;
+use evolve_support::error::Result;
+use evolve_support::files;
 use serde::Serialize;
 
-use crate::problem::bounds::standings::Standings;
-use crate::problem::bounds::{self, Bounds};
-use crate::problem::holdings::Held;
 use crate::publish::html::render;
 use crate::store::attempt::{Attempt, Change, Id, Outcome};
 use crate::store::folders;
 use crate::store::history::Tally;
 use crate::store::reader::RunReader;
 use crate::store::records;
-use crate::support::error::Result;
-use crate::support::files;
 use crate::sweep::manifest;
 use crate::sweep::results::{self, CellResult};
 

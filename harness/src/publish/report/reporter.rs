@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 use std::time::Instant;
 
+use evolve_support::error::Result;
+
 use super::page;
 use crate::run::evolution::Visit;
 use crate::run::state::Run;
 use crate::run::stop::{End, Stop};
 use crate::run::workers::Workers;
 use crate::store::attempt::Attempt;
-use crate::support::error::Result;
 
 /// A report takes longer as a run grows. So that iterations do not, a refresh is skipped when it
 /// would take reports above a fiftieth of one core.

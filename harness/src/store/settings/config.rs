@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
 
+use evolve_support::error::{Error, Io, Result, refuse};
+use evolve_support::files;
 use serde::{Deserialize, Serialize};
 
 use super::paper;
@@ -15,8 +17,6 @@ use super::schedule::{Ending, Mix, Phase};
 use super::values::{
     ModelSettings, Mutations, MutatorChoice, Preset, Selection, Settings, Vocabulary,
 };
-use crate::support::error::{Error, Io, Result, refuse};
-use crate::support::files;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -1,10 +1,9 @@
 //! Where models are served, and which key may go there.
 
+use evolve_support::error::{Result, refuse};
 use reqwest::Url;
 use secrecy::SecretString;
 use serde::{Deserialize, Serialize};
-
-use crate::support::error::{Result, refuse};
 
 /// The key for any `api_base`.
 const CUSTOM_KEY: &str = "EVOLVE_API_KEY";

@@ -8,11 +8,11 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::{fmt, fs};
 
+use evolve_support::error::Result;
 use reqwest::Url;
 
 use super::provider::variable_in;
 use super::values::Settings;
-use crate::support::error::Result;
 
 /// A secret, by the name of its variable, and a server that would be sent it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,9 +1,10 @@
 //! Refusing settings that could not work.
 
+use evolve_support::error::{Result, refuse};
+
 use super::provider::{names_a_secret, variable_in};
 use super::values::{Mutations, Settings};
 use crate::store::attempt::{BUILTIN, SEED};
-use crate::support::error::{Result, refuse};
 
 const OWN_FIELDS: [&str; 9] = [
     "max_completion_tokens",

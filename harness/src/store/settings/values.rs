@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use evolve_runner::Case;
+use evolve_support::error::{Result, refuse};
 use serde::{Deserialize, Serialize};
 
 use super::prices::Price;
@@ -14,7 +15,6 @@ use super::provider::{Endpoint, Provider};
 use super::schedule::Schedule;
 use crate::store::attempt::{BUILTIN, COMMAND};
 use crate::store::family::Family;
-use crate::support::error::{Result, refuse};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {

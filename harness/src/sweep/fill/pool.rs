@@ -2,15 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 
+use evolve_problem::check;
+use evolve_problem::dsl::to_dsl;
+use evolve_problem::finder::Finder;
+use evolve_problem::holdings::{Held, Holdings};
 use evolve_runner::{Case, Construction, Inputs, Matrix};
+use evolve_support::error::Result;
 use fastrand::Rng;
 
-use crate::problem::check;
-use crate::problem::dsl::to_dsl;
-use crate::problem::finder::Finder;
-use crate::problem::holdings::{Held, Holdings};
 use crate::store::records::{Records, TIES, nearby};
-use crate::support::error::Result;
 
 /// Sizes this many lines above those asked for, or below, are kept too.
 const ABOVE: usize = 8;
