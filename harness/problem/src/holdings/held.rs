@@ -82,12 +82,16 @@ impl Held {
 
     /// More ones win. Of two with equal ones, the one that rests on no import wins.
     pub fn beats(&self, other: &Held) -> bool {
-        (self.ones(), !self.imported) > (other.ones(), !other.imported)
+        self.merit() > other.merit()
+    }
+
+    fn merit(&self) -> (usize, bool) {
+        (self.ones(), !self.imported)
     }
 
     /// Of those that no other beats, the first with the shortest construction.
     pub fn best_of(all: impl IntoIterator<Item = Held>) -> Option<Held> {
-        let rank = |held: &Held| (Reverse(held.ones()), held.imported, held.entries());
+        let rank = |held: &Held| (Reverse(held.merit()), held.entries());
         all.into_iter().min_by_key(rank)
     }
 

@@ -73,11 +73,11 @@ impl Shown<'_> {
     fn of(case: &AtlasCase) -> Shown<'_> {
         let held = &case.held;
         let construction = match held.bundled {
-            true => bundled::bundled_construction(held.case, held.ones()),
+            true => bundled::bundled_construction(held.case, held.ones())
+                .filter(|it| it.proves(held.case, held.ones())),
             // A user's matrix is not replaced by one of ours.
             false => held.construction(),
         };
-        let construction = construction.filter(|it| it.proves(held.case, held.ones()));
         Shown {
             case,
             matrix: (construction.as_ref())
