@@ -233,13 +233,15 @@ fn premises_give_the_trivial_bounds_and_note_only_what_was_used() {
         [5, 2, 3, 3],
         [4, 5, 0, 3],
         [4, 5, 3, 0],
+        [4, 5, 0, 1],
+        [4, 5, 1, 0],
         [4, 5, 1, 3],
         [4, 5, 4, 1],
         [4, 5, 3, 3],
     ];
     assert_eq!(
         shapes.map(|shape| premises.upper(shape)),
-        [10, 10, 20, 20, 8, 15, 20]
+        [10, 10, 20, 20, 20, 20, 8, 15, 20]
     );
     assert!(!premises.hold_fewer(&[[5, 4, 3, 2], [1, 2, 3, 3]], 15));
     assert_eq!(premises.into_used(), []);
