@@ -112,9 +112,14 @@ fn what_rests_on_an_import_is_never_reported_as_our_find() {
 #[test]
 fn the_import_mark_passes_to_every_child_that_keeps_a_marked_parents_code_or_matrices() {
     let desk = Desk::new();
+    // Every draw of the run follows from this matrix, so it must not depend on the clock.
+    desk.write(
+        "theirs.rs",
+        block("g = under_groups(12..40, 2, 3_000_000, &mut Rng::new(1));"),
+    );
     desk.write(
         "theirs.txt",
-        rows(&desk.json("eval universal --case 20x26 --timeout 2s")["matrix"]),
+        rows(&desk.json("eval theirs.rs --case 20x26")["matrix"]),
     );
     desk.run("import theirs.txt --records records").ok();
     desk.write(
