@@ -53,12 +53,15 @@ struct Page<'a> {
 struct PageCell<'a> {
     #[serde(flatten)]
     row: &'a AtlasRow,
+    #[serde(skip_serializing_if = "Option::is_none")]
     lower_from: Option<(usize, usize)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     upper_from: Option<(usize, usize)>,
     provenance: String,
     packed: String,
     construction: Option<&'a Construction>,
     /// Only for a case above the published value, since naming a group takes time.
+    #[serde(skip_serializing_if = "Option::is_none")]
     phrase: Option<String>,
 }
 
