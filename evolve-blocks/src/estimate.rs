@@ -11,12 +11,17 @@ impl Matrix {
     /// About how many ones this valid matrix gives at m×n.
     #[doc(hidden)]
     pub fn estimate_at(&self, m: usize, n: usize) -> usize {
-        let [rows, cols] = self.heaviest_lines(m, n);
+        self.estimate_from(self.heaviest_lines(m, n), m, n)
+    }
+
+    /// The same, when just these rows and columns are kept.
+    pub(crate) fn estimate_from(&self, [rows, cols]: [u64; 2], m: usize, n: usize) -> usize {
         let ones: u32 = bits(rows).map(|i| (self.rows[i] & cols).count_ones()).sum();
-        let growth = |have: usize, want: usize| {
+        let growth = |kept: u64, want: usize| {
+            let have = kept.count_ones() as usize;
             1.0 + NEW_LINE * want.saturating_sub(have) as f64 / have.max(1) as f64
         };
-        (f64::from(ones) * growth(self.m, m) * growth(self.n, n)) as usize
+        (f64::from(ones) * growth(rows, m) * growth(cols, n)) as usize
     }
 
     /// The rows and columns that are left when the lightest are deleted down to m×n.

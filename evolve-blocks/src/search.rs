@@ -3,6 +3,7 @@
 mod anneal;
 mod best;
 mod best_near;
+mod climb;
 mod cycles;
 mod densest;
 mod greedy;
@@ -15,6 +16,7 @@ mod restarts;
 mod rip_up;
 mod step_limit;
 mod tabu;
+mod tally;
 mod walk;
 
 pub use best_near::best_near;

@@ -6,6 +6,7 @@ mod cosets;
 mod families;
 mod fields;
 mod group;
+mod line_sets;
 mod order;
 mod permutation;
 

@@ -18,6 +18,8 @@ use crate::symmetry::{Group, Symmetry, of_a_field};
 const FITTING_QUARTERS: u64 = 1;
 /// The actions that are drawn of each group, on average. A group costs as much as five of them.
 const ACTIONS_PER_GROUP: usize = 10;
+/// The share of actions in which a side has the case's own lines, or one more, whatever the reach.
+const CLOSE_SIZES: f64 = 0.7;
 /// An action that forces two lines to agree in a greater share of their cells is drawn again.
 const MAX_OVERLAP: f64 = 0.55;
 /// So is one that leaves more than this multiple of the orbits that were asked for.
@@ -56,7 +58,8 @@ pub fn under_cycles(orbits: Range<usize>, reach: usize, steps: u64, rng: &mut Rn
     let call = Call::begin("under_cycles");
     let orders = orders_for(orbits);
     let mut draw = |rng: &mut Rng| {
-        let (m, n) = sizes(reach);
+        let (m, n, ..) = case();
+        let (m, n) = (around(m, reach, rng), around(n, reach, rng));
         let (m, n) = (rng.range(m), rng.range(n));
         let symmetry = Symmetry::random_cyclic(m, n, orders.clone(), rng);
         Walk::new(&Matrix::zeros(0, 0), &symmetry, rng)
@@ -198,13 +201,13 @@ fn under_actions(
     steps: u64,
     rng: &mut Rng,
 ) -> Matrix {
-    let (mut group, (m, n)) = (draw_group(rng), sizes(reach));
+    let (mut group, (m, n, ..)) = (draw_group(rng), case());
     let mut draw = |rng: &mut Rng| {
         for redraws in 0.. {
             if rng.below(ACTIONS_PER_GROUP) == 0 || redraws % (POOR_ACTIONS + 1) == POOR_ACTIONS {
                 group = draw_group(rng);
             }
-            let symmetry = group.acting(m.clone(), n.clone(), rng);
+            let symmetry = group.acting(around(m, reach, rng), around(n, reach, rng), rng);
             let walk = Walk::new(&Matrix::zeros(0, 0), &symmetry, rng);
             let has_few_orbits = walk.orbits() as f64 <= SPARE_ORBITS * most_orbits as f64;
             if redraws == REDRAWS || (has_few_orbits && walk.overlap() <= MAX_OVERLAP) {
@@ -230,11 +233,13 @@ fn orders_for(orbits: Range<usize>) -> Range<usize> {
     least..(m * n / orbits.start.max(1)).max(least) + 2
 }
 
-/// The rows and columns to search at.
-fn sizes(reach: usize) -> (Range<usize>, Range<usize>) {
-    let (m, n, ..) = case();
-    let around = |side: usize| (side - reach.min(1)).max(1)..(side + reach.min(64)).min(64) + 1;
-    (around(m), around(n))
+/// The numbers of lines to search at, for this side of the case.
+fn around(side: usize, reach: usize, rng: &mut Rng) -> Range<usize> {
+    let (fewer, more) = match rng.unit() < CLOSE_SIZES {
+        true => (0, rng.below(2).min(reach)),
+        false => (reach.min(1), reach.min(64)),
+    };
+    (side - fewer).max(1)..(side + more).min(64) + 1
 }
 
 /// About `usual` steps where s or t is 3, and at most a tenth of `all`.

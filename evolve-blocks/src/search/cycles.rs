@@ -2,12 +2,14 @@
 //!
 //! Of two matrices with as many ones, the one with fewer cycles spreads its rows more evenly, as a
 //! design does, and is likelier to have room for more. They cost far less to count than violations.
+//!
+//! Only what two rows share beyond the usual counts: many fine matrices have rows that share nothing.
 
 use super::anneal::tolerance;
 use crate::combinatorics::bits;
 
 /// How readily a move that adds cycles is taken, as a share of the usual change.
-const TEMPERATURE: f32 = 0.3;
+const TEMPERATURE: f32 = 0.2;
 /// Moves of fewer cells are judged more mildly: they mostly polish a matrix that is even already.
 const FEW_CELLS: f32 = 10.0;
 /// The weight of the latest move in the usual change.
@@ -22,6 +24,8 @@ pub(super) struct Cycles {
     lengths: [u8; 64],
     /// The mean size of recent changes, for each cell moved.
     usual: f32,
+    /// What two rows may share before it counts.
+    pub free: u32,
 }
 
 impl Cycles {
@@ -31,6 +35,7 @@ impl Cycles {
             firsts: 0,
             lengths: [0; 64],
             usual: 0.0,
+            free: 0,
         }
     }
 
@@ -64,10 +69,10 @@ impl Cycles {
         change <= tolerance(temperature * self.usual, random)
     }
 
-    /// The change in the sum, over ordered pairs of rows, of the square of what they share.
+    /// The change in the sum, over ordered pairs of rows, of the square of what they share beyond what is free.
     #[inline(always)]
     fn change(&self, before: &[u64], after: &[u64]) -> i64 {
-        let square = |shared: u64| i64::from(shared.count_ones()).pow(2);
+        let square = |shared: u64| i64::from(shared.count_ones().saturating_sub(self.free)).pow(2);
         let mut change = 0;
         for row in bits(self.firsts) {
             let (old, new) = (before[row], after[row]);
@@ -88,9 +93,9 @@ fn the_first_row_of_an_orbit_gives_the_change_of_the_whole_sum() {
     use crate::combinatorics::combinations;
     use crate::rng::Rng;
     use crate::symmetry::Symmetry;
-    let whole = |rows: &[u64]| -> i64 {
+    let whole = |rows: &[u64], free: u32| -> i64 {
         let pairs = combinations(rows.len(), 2).map(|pair| rows[pair[0]] & rows[pair[1]]);
-        (pairs.map(|shared| 2 * i64::from(shared.count_ones()).pow(2))).sum()
+        (pairs.map(|shared| 2 * i64::from(shared.count_ones().saturating_sub(free)).pow(2))).sum()
     };
     let mut rng = Rng::new(3);
     for _ in 0..100 {
@@ -99,13 +104,17 @@ fn the_first_row_of_an_orbit_gives_the_change_of_the_whole_sum() {
         let (mut rows, mut cycles) = (vec![0_u64; m], Cycles::new());
         for _ in 0..10 {
             let before = rows.clone();
+            cycles.free = rng.below(n / 3 + 1) as u32;
             cycles.begin_move();
             for _ in 0..3 {
                 let orbit = &orbits[rng.below(orbits.len())];
                 orbit.iter().for_each(|&(i, j)| rows[i] ^= 1 << j);
                 cycles.add(orbit.iter().fold(0, |all, &(i, _)| all | 1 << i));
             }
-            assert_eq!(cycles.change(&before, &rows), whole(&rows) - whole(&before));
+            assert_eq!(
+                cycles.change(&before, &rows),
+                whole(&rows, cycles.free) - whole(&before, cycles.free)
+            );
         }
     }
 }

@@ -17,7 +17,7 @@ use crate::row_sets::RowSets;
 use crate::symmetry::Symmetry;
 
 /// A move is given up after meeting this many new violations.
-const MAX_CHECKS: usize = 6;
+const MAX_CHECKS: usize = 3;
 
 #[derive(Clone)]
 pub(super) struct Packing {
@@ -191,6 +191,9 @@ impl Packing {
             return true;
         }
         self.steps += self.cycles.steps(height);
+        // Two random rows of this density would share as much.
+        let degree = self.ones as f32 / self.m as f32;
+        self.cycles.free = (degree * degree / self.n as f32 + 0.5) as u32;
         (self.cycles).allows(&self.rows[..height], &self.trial[..height], size, random)
     }
 

@@ -13,6 +13,8 @@ use crate::symmetry::Symmetry;
 
 /// The search for a new line is exact unless it takes more steps than this.
 const STEPS_PER_LINE: u64 = 50_000;
+/// The choices of orbits to delete, of which the densest is taken.
+const CUTS: usize = 16;
 
 impl Matrix {
     /// Deletes the lightest lines, or adds the best ones, to reach m×n.
@@ -54,28 +56,12 @@ impl Matrix {
     ) -> (Matrix, Symmetry) {
         let _call = Call::begin("resize_under");
         let g = self.padded(symmetry.m, symmetry.n);
-        let (all, mut left) = (
-            symmetry.line_orbits(g.m, g.n),
-            [low_bits(g.m), low_bits(g.n)],
-        );
-        let first = rng.below(2);
-        for side in [first, 1 - first] {
-            let (lines, wanted) = [(&g.rows, m), (&g.cols, n)][side];
-            while let Some(spare @ 1..) = left[side].count_ones().checked_sub(wanted as u32) {
-                let orbits = all[side].iter().filter(|&orbit| orbit & left[side] != 0);
-                let rank = |orbit: u64| {
-                    let degree =
-                        (lines[orbit.trailing_zeros() as usize] & left[1 - side]).count_ones();
-                    (
-                        orbit.count_ones().saturating_sub(spare),
-                        2 * degree as usize + rng.below(4),
-                        rng.next_u64(),
-                        orbit,
-                    )
-                };
-                left[side] &= !orbits.copied().map(rank).min().map_or(0, |rank| rank.3);
-            }
-        }
+        let all = symmetry.line_orbits(g.m, g.n);
+        let tries = if g.m > m || g.n > n { CUTS } else { 1 };
+        let cuts = (0..tries).map(|_| cut_orbits(&g, &all, m, n, rng));
+        let left = cuts
+            .max_by_key(|&left| g.estimate_from(left, m.min(g.m), n.min(g.n)))
+            .expect("it tries once");
         let mut orbits = [0, 1].map(|side| {
             Vec::from_iter(
                 all[side]
@@ -185,6 +171,30 @@ impl Matrix {
         extend(&mut board, &mut open, 0, 0, steps, &mut best);
         board.restore(&best.1)
     }
+}
+
+/// The rows and columns that are left when light orbits of them are deleted, down to at most m×n.
+fn cut_orbits(g: &Matrix, all: &[Vec<u64>; 2], m: usize, n: usize, rng: &mut Rng) -> [u64; 2] {
+    let mut left = [low_bits(g.m), low_bits(g.n)];
+    let first = rng.below(2);
+    for side in [first, 1 - first] {
+        let (lines, wanted) = [(&g.rows, m), (&g.cols, n)][side];
+        while let Some(spare @ 1..) = left[side].count_ones().checked_sub(wanted as u32) {
+            let orbits = all[side].iter().filter(|&orbit| orbit & left[side] != 0);
+            let rank = |orbit: u64| {
+                let degree = (lines[orbit.trailing_zeros() as usize] & left[1 - side]).count_ones();
+                (
+                    orbit.count_ones().saturating_sub(spare),
+                    2 * degree as usize + rng.below(4),
+                    rng.next_u64(),
+                    orbit,
+                )
+            };
+            left[side] &= !orbits.copied().map(rank).min().map_or(0, |rank| rank.3);
+        }
+    }
+    context::spend(200);
+    left
 }
 
 /// Branch and bound over `open[from..]`, the cells that can join the `count` already set.

@@ -3,6 +3,7 @@
 use super::best::Best;
 use super::orbits::Orbits;
 use super::step_limit::StepLimit;
+use super::tally::Plan;
 use crate::findings::Call;
 use crate::kernel::{Cell, CostTable};
 use crate::matrix::Matrix;
@@ -10,7 +11,7 @@ use crate::rng::Rng;
 use crate::symmetry::Symmetry;
 
 /// A search needs at least this many times the steps of its set-up, for each cell that a move flips.
-const SET_UPS: u64 = 6;
+const SET_UPS: u64 = 5;
 
 impl Matrix {
     /// Tabu search for one more one, and then the next. The strongest search on cells.
@@ -21,12 +22,17 @@ impl Matrix {
 
     /// The same on orbits. Every search `_under` a symmetry ends by adding single cells outside it.
     ///
-    /// Where the steps would allow it only a few moves, a [`Walk`](super::Walk) does better, and
-    /// stands in.
+    /// A [`Walk`](super::Walk) stands in where it does better: where the steps would allow only a few
+    /// moves, and on long orbits where s or t is at most 3.
     #[track_caller]
     pub fn tabu_under(&self, symmetry: &Symmetry, steps: u64, rng: &mut Rng) -> Matrix {
         let call = Call::begin("tabu");
-        let Some(mut tabu) = Tabu::new(symmetry, self, steps / SET_UPS, steps) else {
+        let (orbits, start) = Orbits::fit(symmetry, self);
+        let tabu = match Plan::of(&orbits) {
+            Some(_) => None,
+            None => Tabu::new(orbits, &start, steps / SET_UPS, steps),
+        };
+        let Some(mut tabu) = tabu else {
             return call.ends_with(self.walk_under(symmetry, steps, rng));
         };
         let mut best = Best::new(&tabu.table.board, tabu.table.value());
@@ -40,7 +46,8 @@ impl Matrix {
     /// A prospect: `extra` more ones, with few violations.
     pub fn prospect(&self, extra: usize, steps: u64, rng: &mut Rng) -> Matrix {
         let target = (self.ones() + extra).min(self.m * self.n) as i64;
-        let Some(mut tabu) = Tabu::new(&Symmetry::trivial(), self, u64::MAX, u64::MAX) else {
+        let (orbits, start) = Orbits::fit(&Symmetry::trivial(), self);
+        let Some(mut tabu) = Tabu::new(orbits, &start, u64::MAX, u64::MAX) else {
             return *self;
         };
         while tabu.table.ones < target && tabu.toward(target, rng) {}
@@ -73,9 +80,8 @@ struct Listed {
 
 impl Tabu {
     /// `None` unless it can be set up within `set_up` steps for each cell of an orbit, and in time.
-    fn new(symmetry: &Symmetry, g: &Matrix, set_up: u64, steps: u64) -> Option<Tabu> {
-        let (orbits, start) = Orbits::fit(symmetry, g);
-        let table = CostTable::within(&start, set_up / orbits.longest().max(1) as u64)?;
+    fn new(orbits: Orbits, start: &Matrix, set_up: u64, steps: u64) -> Option<Tabu> {
+        let table = CostTable::within(start, set_up / orbits.longest().max(1) as u64)?;
         let mut sides = [(); 2].map(|()| Vec::with_capacity(orbits.len()));
         for orbit in 0..orbits.len() {
             let first = orbits.first(orbit);
@@ -124,16 +130,21 @@ impl Tabu {
             self.table.flip(cell);
         }
         self.moves = self.moves.wrapping_add(1);
-        // Tenures must be this short: at 10 to 40 moves the walk no longer settles.
-        let tenure = if clearing { 1..6 } else { 2..7 };
-        entry.tabu_until = self.moves.wrapping_add(rng.range(tenure) as u32);
+        entry.tabu_until = self.moves.wrapping_add(tenure(clearing, rng));
         self.sides[usize::from(!clearing)].push(entry);
         true
     }
 }
 
+/// For how many moves a flip may not be undone. At 10 to 40, a search no longer settles.
+#[inline(always)]
+pub(super) fn tenure(clearing: bool, rng: &mut Rng) -> u32 {
+    rng.range(if clearing { 1..6 } else { 2..7 }) as u32
+}
+
 /// Sixteen bits that look random, and differ from move to move.
-fn tie_breaker(at: usize, salt: u32) -> u32 {
+#[inline(always)]
+pub(super) fn tie_breaker(at: usize, salt: u32) -> u32 {
     salt.wrapping_add(at as u32).wrapping_mul(salt) >> 16
 }
 

@@ -3,18 +3,26 @@
 use std::collections::VecDeque;
 
 use super::anneal::tolerance;
+use super::climb::Climb;
 use super::packing::Packing;
 use super::step_limit::StepLimit;
+use super::tally::Plan;
 use crate::context;
 use crate::findings::Call;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
 use crate::symmetry::Symmetry;
 
+/// Most walks are dropped early, so one sets up a climb only after it has cost this many times as much.
+const PATIENCE: u64 = 2;
+/// A turn may lose a whole orbit this many times in the square of their number: more need a calmer walk.
+const STEPS_DOWN: f32 = 8.0;
+
 /// A search among the valid matrices that have a symmetry.
 ///
 /// Each clear orbit in turn tries to come in by clearing others. It may clear as many cells as it
-/// brings, and now and then more.
+/// brings, and now and then more. Where s or t is at most 3, a walk that lasts turns to a tabu search,
+/// which takes longer to start and is then several times as strong.
 #[derive(Clone)]
 pub struct Walk {
     packing: Packing,
@@ -25,6 +33,11 @@ pub struct Walk {
     best: Vec<u64>,
     best_ones: usize,
     restlessness: f32,
+    /// The steps of all its turns.
+    steps: u64,
+    /// How a climb would be set up, if one would pay. Once it has been, it takes all the turns.
+    plan: Option<Plan>,
+    climb: Option<Box<Climb>>,
 }
 
 impl Walk {
@@ -44,6 +57,9 @@ impl Walk {
             best: packing.set.clone(),
             best_ones: packing.ones,
             restlessness: 1.0,
+            steps: 0,
+            plan: Plan::of(&packing.orbits),
+            climb: None,
             packing,
         }
     }
@@ -63,7 +79,10 @@ impl Walk {
     }
 
     /// Scales how often it steps down; 1 at first, and 0 never does.
+    ///
+    /// From then on it does not turn to a tabu search.
     pub fn set_restlessness(&mut self, factor: f64) {
+        (self.plan, self.climb) = (None, None);
         self.restlessness = factor.max(0.0) as f32;
     }
 
@@ -103,38 +122,70 @@ impl Walk {
     }
 
     fn go_on(&mut self, turns: usize, steps: u64, rng: &mut Rng) {
-        let packing = &mut self.packing;
-        // A turn may lose a whole orbit once in this many. More orbits need a calmer walk.
-        let odds = packing.orbits.len().pow(2) as f32 / (18.0 * self.restlessness);
-        let log_odds = (odds.max(4.0).to_bits() - 1_f32.to_bits()) as f32 / (1 << 23) as f32;
-        let temperature = match self.restlessness {
-            0.0 => 0.0,
-            _ => packing.orbits.longest() as f32 / (log_odds * std::f32::consts::LN_2),
-        };
-        let mut limit = StepLimit::new(0, steps);
+        let (before, temperature) = (self.steps, self.temperature());
+        let mut limit = StepLimit::new(before, steps);
         for _ in 0..turns {
-            if limit.is_spent(packing.steps) {
+            if limit.is_spent(self.steps) || !self.take_turn(temperature, rng) {
                 break;
-            }
-            let Some(orbit) = self.waiting.pop_front() else {
-                break;
-            };
-            let allowance = match self.filling {
-                0 => packing.orbits.size(orbit) + tolerance(temperature, rng.next_u64()) as usize,
-                _ => 0,
-            };
-            self.filling = self.filling.saturating_sub(1);
-            if !packing.insert(orbit, allowance, rng) {
-                self.waiting.push_back(orbit);
-                continue;
-            }
-            self.waiting.extend(&packing.cleared);
-            if packing.ones >= self.best_ones {
-                self.best_ones = packing.ones;
-                self.best.copy_from_slice(&packing.set);
             }
         }
-        context::spend(20 + std::mem::take(&mut packing.steps));
+        context::spend(20 + self.steps - before);
+    }
+
+    fn temperature(&self) -> f32 {
+        let orbits = &self.packing.orbits;
+        let odds = orbits.len().pow(2) as f32 / (STEPS_DOWN * self.restlessness);
+        let log_odds = (odds.max(4.0).to_bits() - 1_f32.to_bits()) as f32 / (1 << 23) as f32;
+        match self.restlessness {
+            0.0 => 0.0,
+            _ => orbits.longest() as f32 / (log_odds * std::f32::consts::LN_2),
+        }
+    }
+
+    /// False if no move is left.
+    #[inline(always)]
+    fn take_turn(&mut self, temperature: f32, rng: &mut Rng) -> bool {
+        let is_due =
+            |plan: &mut Plan| self.filling == 0 && self.steps >= PATIENCE * plan.set_up_steps;
+        if let Some(plan) = self.plan.take_if(is_due) {
+            self.climb = Some(Box::new(Climb::new(
+                &self.packing.orbits,
+                &plan,
+                &self.best,
+            )));
+        }
+        let Some(climb) = &mut self.climb else {
+            return self.insert_next(temperature, rng);
+        };
+        self.steps += climb.move_steps;
+        let has_moved = climb.step(&self.packing.orbits, self.best_ones, rng);
+        if climb.ones >= self.best_ones && climb.tally.is_valid() {
+            self.best_ones = climb.ones;
+            self.best.copy_from_slice(&climb.set);
+        }
+        has_moved
+    }
+
+    #[inline(always)]
+    fn insert_next(&mut self, temperature: f32, rng: &mut Rng) -> bool {
+        let (packing, Some(orbit)) = (&mut self.packing, self.waiting.pop_front()) else {
+            return false;
+        };
+        let allowance = match self.filling {
+            0 => packing.orbits.size(orbit) + tolerance(temperature, rng.next_u64()) as usize,
+            _ => 0,
+        };
+        self.filling = self.filling.saturating_sub(1);
+        match packing.insert(orbit, allowance, rng) {
+            true => self.waiting.extend(&packing.cleared),
+            false => self.waiting.push_back(orbit),
+        }
+        self.steps += std::mem::take(&mut packing.steps);
+        if packing.ones >= self.best_ones {
+            self.best_ones = packing.ones;
+            self.best.copy_from_slice(&packing.set);
+        }
+        true
     }
 }
 

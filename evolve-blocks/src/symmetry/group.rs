@@ -12,6 +12,12 @@ use crate::findings::Call;
 use crate::rng::Rng;
 
 const MAX_ORDER: usize = 10_000;
+/// After so many groups that do not suit, a cyclic one stands in.
+const DRAWS: usize = 60;
+/// A group is always taken if at most this share of its elements are involutions.
+const FEW_INVOLUTIONS: f64 = 0.1;
+/// How steeply the chance falls beyond that: to a fifth, at a share of a third.
+const INVOLUTION_PENALTY: f64 = 2.0;
 
 /// A finite group, with its actions on the cosets of its subgroups.
 #[derive(Clone, Debug)]
@@ -29,7 +35,7 @@ impl Group {
         for images in generators {
             permutations.push(Permutation::from_images(images, POINTS));
         }
-        let Some(group) = Group::within(&permutations, 1..MAX_ORDER + 1) else {
+        let Some(group) = Group::listed(&permutations) else {
             panic!("these permutations generate more than the limit of {MAX_ORDER} elements");
         };
         group
@@ -37,14 +43,19 @@ impl Group {
 
     /// Metacyclic, affine, linear, a wreath or direct product, and so on.
     ///
-    /// If many draws find none with its order in the range, it is a cyclic group near the range.
+    /// Groups with few involutions come more often. If many draws find none with its order in the range, it is a cyclic group near the range.
     #[track_caller]
     pub fn random(orders: Range<usize>, rng: &mut Rng) -> Group {
         let _call = Call::begin("Group::random");
         let orders = orders.start.clamp(1, MAX_ORDER)..orders.end.min(MAX_ORDER + 1);
         let wanted = rng.log_uniform(orders.clone());
-        let drawn =
-            (0..30).find_map(|_| Group::within(&families::draw(wanted, rng), orders.clone()));
+        let drawn = (0..DRAWS).find_map(|_| {
+            let generators = families::draw(wanted, rng);
+            let elements = Elements::generated(&generators, orders.end.saturating_sub(1))?;
+            let is_taken =
+                orders.contains(&elements.permutations.len()) && rng.unit() < promise(&elements);
+            is_taken.then(|| Group::of(&elements, &generators))
+        });
         drawn.unwrap_or_else(|| Group::cyclic(wanted.min(COLS)))
     }
 
@@ -60,13 +71,19 @@ impl Group {
         }
     }
 
-    fn within(generators: &[Permutation], orders: Range<usize>) -> Option<Group> {
-        let elements = Elements::generated(generators, orders.end.saturating_sub(1))?;
-        let order = Some(elements.permutations.len()).filter(|order| orders.contains(order))?;
-        Some(Group {
-            order,
-            actions: cosets::actions(&elements, generators).into(),
-        })
+    /// `None` if it is too large to list.
+    fn listed(generators: &[Permutation]) -> Option<Group> {
+        Some(Group::of(
+            &Elements::generated(generators, MAX_ORDER)?,
+            generators,
+        ))
+    }
+
+    fn of(elements: &Elements, generators: &[Permutation]) -> Group {
+        Group {
+            order: elements.permutations.len(),
+            actions: cosets::actions(elements, generators).into(),
+        }
     }
 
     /// Its number of elements.
@@ -155,6 +172,21 @@ impl Group {
     }
 }
 
+/// The chance with which a random group is taken.
+///
+/// A violation that an involution maps to itself needs only half as many orbits, so a group with
+/// many involutions seldom leaves a dense matrix valid.
+fn promise(elements: &Elements) -> f64 {
+    let all = &elements.permutations;
+    let involutions = all[1..]
+        .iter()
+        .filter(|p| (0..POINTS).all(|x| p.of(p.of(x)) == x))
+        .count();
+    context::spend(3 * all.len() as u64 + 20 * involutions as u64);
+    let beyond = (involutions as f64 / all.len() as f64 - FEW_INVOLUTIONS).max(0.0);
+    (1.0 + INVOLUTION_PENALTY * beyond).powi(-4)
+}
+
 impl Symmetry {
     /// A random cyclic group on m×n, with its order in the range.
     #[track_caller]
@@ -173,7 +205,7 @@ impl Symmetry {
 
     /// With random actions of its group added, to reach a size in these ranges.
     pub(crate) fn extended(mut self, m: Range<usize>, n: Range<usize>, rng: &mut Rng) -> Symmetry {
-        let own = || Some(Group::within(&self.generators, 1..MAX_ORDER + 1)?.actions);
+        let own = || Some(Group::listed(&self.generators)?.actions);
         let actions = self.actions.clone().or_else(own);
         // Its order is not asked for. A group that is too large to list adds fixed lines.
         let group = actions.map_or(Group::cyclic(1), |actions| Group { order: 0, actions });
@@ -195,15 +227,15 @@ impl Symmetry {
     #[track_caller]
     pub fn group(&self) -> Group {
         let _call = Call::begin("group");
-        let within = |generators: &[Permutation]| Group::within(generators, 1..MAX_ORDER + 1);
         let subgroup = || {
-            within(&random_subgroup(
+            Group::listed(&random_subgroup(
                 &self.generators,
                 MAX_ORDER / 8,
                 MAX_ORDER,
                 &mut Rng::new(0),
             ))
         };
-        (within(&self.generators).or_else(subgroup)).expect("the subgroup is within the limit")
+        (Group::listed(&self.generators).or_else(subgroup))
+            .expect("the subgroup is within the limit")
     }
 }

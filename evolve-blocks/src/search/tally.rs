@@ -1,0 +1,269 @@
+//! What each orbit of cells adds to what each set of lines shares, where those sets have 2 or 3 lines.
+//!
+//! One set speaks for its whole orbit of sets, so the table is small. Unlike the cost of one cell,
+//! it sees the violations that use an orbit twice, so a search on it needs far fewer moves.
+//! With 4 lines or more, the table costs more than it saves.
+
+use super::orbits::Orbits;
+use crate::combinatorics::{binomial, bits};
+use crate::{context, kernel};
+
+/// The orbits that are judged at once.
+pub(super) const LANES: usize = 32;
+pub(super) const MAX_ORBITS: usize = 1 << 10;
+const MAX_SETS: usize = 10_000;
+/// A move may take this many steps for each cell of an orbit. Beyond that, other searches do better.
+const STEPS_PER_CELL: u64 = 130;
+
+/// Which side's lines form the sets, and about what that costs.
+#[derive(Clone, Copy)]
+pub(super) struct Plan {
+    of_columns: bool,
+    /// The lines in a set.
+    size: usize,
+    /// The most lines of the other side that a set may share.
+    allowed: usize,
+    pub set_up_steps: u64,
+    pub move_steps: u64,
+}
+
+impl Plan {
+    /// For the quicker side, if a tally pays on either.
+    pub fn of(orbits: &Orbits) -> Option<Plan> {
+        if orbits.has_frozen || orbits.longest() < 2 || orbits.len() > MAX_ORBITS {
+            return None;
+        }
+        let plans = [false, true].map(|of_columns| Plan::on_side(orbits, of_columns));
+        let quicker = plans
+            .into_iter()
+            .flatten()
+            .min_by_key(|plan| plan.move_steps);
+        quicker.filter(|plan| plan.move_steps < STEPS_PER_CELL * orbits.longest() as u64)
+    }
+
+    fn on_side(orbits: &Orbits, of_columns: bool) -> Option<Plan> {
+        let ((m, n), (s, t)) = (orbits.symmetry.size(), context::forbidden());
+        let (lines, length, size, limit) = if of_columns {
+            (n, m, t, s)
+        } else {
+            (m, n, s, t)
+        };
+        let sets = binomial(lines, size) as usize * orbits.len() / (m * n);
+        let (terms, vectors) = (sets * length * size, orbits.len().div_ceil(LANES));
+        (size <= 3 && sets <= MAX_SETS).then(|| Plan {
+            of_columns,
+            size,
+            allowed: limit - 1,
+            set_up_steps: (2 * lines * lines + terms) as u64,
+            move_steps: (15
+                + orbits.len() / 6
+                + sets * (4 + vectors) / 20
+                + terms / orbits.len() / 3) as u64,
+        })
+    }
+
+    /// For each of its lines, the orbit of each cell.
+    fn lines(&self, orbits: &Orbits) -> Vec<Vec<u16>> {
+        let (m, n) = orbits.symmetry.size();
+        let (count, length) = if self.of_columns { (n, m) } else { (m, n) };
+        let is_turned = self.of_columns != kernel::is_better_transposed(m, n);
+        let orbit = |line, k| {
+            orbits
+                .at(if is_turned { (k, line) } else { (line, k) })
+                .expect("no cell is frozen") as u16
+        };
+        Vec::from_iter((0..count).map(|line| Vec::from_iter((0..length).map(|k| orbit(line, k)))))
+    }
+}
+
+/// A line that a set shares if an orbit and these others are all set.
+#[derive(Clone, Copy, Default)]
+struct Term {
+    set: u16,
+    /// Where there are fewer, the number of orbits stands in, and counts as set.
+    others: [u16; 2],
+}
+
+#[derive(Clone)]
+pub(super) struct Tally {
+    size: usize,
+    /// The most lines that a set may share.
+    allowed: u8,
+    /// For each orbit, all ones if it is set, and otherwise 0. The stand-in comes last.
+    masks: Vec<u8>,
+    /// For each set, the lines that it shares.
+    shared: Vec<u8>,
+    /// For each set, a row like `masks`: by how much flipping that orbit changes what it shares.
+    changes: Vec<u8>,
+    /// For each orbit, the terms that it is in.
+    terms: Vec<Vec<Term>>,
+}
+
+impl Tally {
+    /// With no orbit set.
+    pub fn new(orbits: &Orbits, plan: &Plan) -> Tally {
+        let sets = orbits.symmetry.line_sets(plan.size, plan.of_columns);
+        let (lines, count) = (plan.lines(orbits), orbits.len());
+        let usual = sets.len() * lines[0].len() * plan.size / count;
+        let mut tally = Tally {
+            size: plan.size,
+            allowed: plan.allowed as u8,
+            masks: [vec![0; count], vec![u8::MAX]].concat(),
+            shared: vec![0; sets.len()],
+            // The last row is read in whole vectors too.
+            changes: vec![0; sets.len() * (count + 1) + LANES],
+            terms: Vec::from_iter((0..count).map(|_| Vec::with_capacity(usual + usual / 2))),
+        };
+        for (set, members) in (0..).zip(sets) {
+            let [first, second, third] = members.map(|line| &lines[line]);
+            for ((&a, &b), &c) in first.iter().zip(second).zip(third) {
+                tally.enter(set, [a, b, c]);
+            }
+        }
+        context::spend((500 + usual * count) as u64);
+        tally
+    }
+
+    /// Enters a line that the set shares if these orbits are set. They need not differ.
+    #[inline(always)]
+    fn enter(&mut self, set: u16, [a, b, c]: [u16; 3]) {
+        let (none, width) = (self.terms.len() as u16, self.masks.len());
+        let mut add =
+            |orbit: u16, others| self.terms[usize::from(orbit)].push(Term { set, others });
+        let other = if a == b { c } else { b };
+        if a == other {
+            self.changes[usize::from(set) * width + usize::from(a)] += 1;
+        } else if a == c || other == c {
+            add(a, [other, none]);
+            add(other, [a, none]);
+        } else {
+            add(a, [b, c]);
+            add(b, [a, c]);
+            add(c, [a, b]);
+        }
+    }
+
+    /// For each orbit, all ones if it is set, and otherwise 0.
+    #[inline(always)]
+    pub fn masks(&self) -> &[u8] {
+        &self.masks[..self.masks.len() - 1]
+    }
+
+    #[inline(always)]
+    pub fn is_valid(&self) -> bool {
+        self.shared.iter().fold(0, |most, &shared| shared.max(most)) <= self.allowed
+    }
+
+    pub fn flip(&mut self, orbit: usize) {
+        let (sign, width) = (self.masks[orbit] | 1, self.masks.len());
+        self.masks[orbit] ^= u8::MAX;
+        for (shared, changes) in self.shared.iter_mut().zip(self.changes.chunks_exact(width)) {
+            *shared = shared.wrapping_add(sign.wrapping_mul(changes[orbit]));
+        }
+        let (changes, masks) = (&mut self.changes[..], &self.masks[..]);
+        let mut add = |term: &Term, member: u16, amount: u8| {
+            let change = &mut changes[usize::from(term.set) * width + usize::from(member)];
+            *change = change.wrapping_add(amount);
+        };
+        if self.size == 2 {
+            return self.terms[orbit]
+                .iter()
+                .for_each(|term| add(term, term.others[0], sign));
+        }
+        for term in &self.terms[orbit] {
+            let [a, b] = term.others;
+            add(term, a, sign & masks[usize::from(b)]);
+            add(term, b, sign & masks[usize::from(a)]);
+        }
+    }
+
+    /// For each clear orbit, the excess that setting it adds, up to 255. Other entries mean nothing.
+    pub fn costs_of_setting(&self, costs: &mut [[u8; LANES]]) {
+        for (vector, costs) in costs.iter_mut().enumerate() {
+            let rows = self.changes[vector * LANES..]
+                .windows(LANES)
+                .step_by(self.masks.len());
+            let mut sums = [0_u8; LANES];
+            for (changes, &shared) in rows.zip(&self.shared) {
+                let room = self.allowed.saturating_sub(shared);
+                for (sum, change) in sums.iter_mut().zip(changes) {
+                    *sum = sum.saturating_add(change.saturating_sub(room));
+                }
+            }
+            *costs = sums;
+        }
+    }
+
+    /// Likewise, the excess that clearing a set orbit removes.
+    pub fn gains_of_clearing(&self, gains: &mut [[u8; LANES]]) {
+        gains.fill([0; LANES]);
+        for (word, shared) in self.shared.chunks(64).enumerate() {
+            let violated = (shared.iter().enumerate()).fold(0, |all, (k, &shared)| {
+                all | u64::from(shared > self.allowed) << k
+            });
+            for set in bits(violated).map(|k| 64 * word + k) {
+                let excess = self.shared[set] - self.allowed;
+                let row = self.changes[set * self.masks.len()..]
+                    .as_chunks::<LANES>()
+                    .0;
+                for (gains, changes) in gains.iter_mut().zip(row) {
+                    *gains =
+                        std::array::from_fn(|k| gains[k].saturating_add(changes[k].min(excess)));
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_tally_foresees_each_flip_and_agrees_with_the_plain_check() {
+    use crate::prelude::{Matrix, Rng, Symmetry};
+    let excess = |tally: &Tally| -> u32 {
+        let each = tally
+            .shared
+            .iter()
+            .map(|shared| shared.saturating_sub(tally.allowed));
+        each.map(u32::from).sum()
+    };
+    let (mut rng, mut verdicts) = (Rng::new(5), [0; 2]);
+    for _ in 0..200 {
+        let (m, n, of_columns) = (rng.range(1..15), rng.range(1..65), rng.below(2) == 0);
+        let (size, limit) = (rng.range(2..4), rng.range(2..7));
+        let ((m, n), (s, t)) = if of_columns {
+            ((n, m), (limit, size))
+        } else {
+            ((m, n), (size, limit))
+        };
+        context::forbid(s, t);
+        let (orbits, mut g) = Orbits::fit(
+            &Symmetry::random_group(m, n, 1..30, &mut rng),
+            &Matrix::zeros(0, 0),
+        );
+        let mut tally = Tally::new(&orbits, &Plan::on_side(&orbits, of_columns).unwrap());
+        let mut scores = vec![[0; LANES]; orbits.len().div_ceil(LANES)];
+        for _ in 0..40 {
+            let (orbit, before) = (rng.below(orbits.len()), excess(&tally));
+            let was_set = tally.masks()[orbit] != 0;
+            match was_set {
+                true => tally.gains_of_clearing(&mut scores),
+                false => tally.costs_of_setting(&mut scores),
+            }
+            tally.flip(orbit);
+            assert_eq!(
+                u32::from(scores.as_flattened()[orbit]),
+                excess(&tally).abs_diff(before).min(255)
+            );
+            for (i, j) in orbits.cells(orbit) {
+                let (i, j) = if kernel::is_better_transposed(m, n) {
+                    (j, i)
+                } else {
+                    (i, j)
+                };
+                g.set(i, j, !was_set);
+            }
+            assert_eq!(tally.is_valid(), g.violations(1).is_empty(), "{g:?}");
+            verdicts[usize::from(tally.is_valid())] += 1;
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 1_000), "{verdicts:?}");
+}
