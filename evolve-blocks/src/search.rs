@@ -17,6 +17,7 @@ mod rip_up;
 mod step_limit;
 mod tabu;
 mod tally;
+mod tenure;
 mod walk;
 
 pub use best_near::best_near;

@@ -53,6 +53,7 @@ pub const FILES: &[(&str, &str)] = files![
     "search/step_limit.rs",
     "search/tabu.rs",
     "search/tally.rs",
+    "search/tenure.rs",
     "search/walk.rs",
     "space.rs",
     "symmetry.rs",

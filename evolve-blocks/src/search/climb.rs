@@ -1,9 +1,10 @@
 //! Tabu search on a tally: more ones than the best so far, moved about until they are valid.
 
 use super::orbits::Orbits;
-use super::tabu::{tenure, tie_breaker};
 use super::tally::{LANES, MAX_ORBITS, Plan, Tally};
+use super::tenure::{tenure, tie_breaker};
 use crate::combinatorics::bits;
+use crate::context;
 use crate::rng::Rng;
 
 /// The highest score that a key has room for.
@@ -40,7 +41,7 @@ impl Climb {
         for (at, &word) in set.iter().enumerate() {
             for bit in bits(word) {
                 climb.flip(orbits, 64 * at + bit);
-                crate::context::spend(plan.move_steps / 2);
+                context::spend(plan.move_steps / 2);
             }
         }
         climb

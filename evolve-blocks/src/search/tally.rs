@@ -217,7 +217,9 @@ impl Tally {
 
 #[test]
 fn a_tally_foresees_each_flip_and_agrees_with_the_plain_check() {
-    use crate::prelude::{Matrix, Rng, Symmetry};
+    use crate::matrix::Matrix;
+    use crate::rng::Rng;
+    use crate::symmetry::Symmetry;
     let excess = |tally: &Tally| -> u32 {
         let each = tally
             .shared
