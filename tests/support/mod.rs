@@ -32,8 +32,6 @@ impl Desk {
     pub fn new() -> Desk {
         let desk = Desk(TempDir::with_prefix("evolve test ").unwrap());
         fs::create_dir(desk.path("tmp")).unwrap();
-        static COMPILE_DSL: Once = Once::new();
-        COMPILE_DSL.call_once(|| drop(desk.run("eval diagonal --case 3x3").ok()));
         desk
     }
 
@@ -77,13 +75,25 @@ impl Desk {
     }
 
     /// `evolve` with these arguments, split as a shell would.
+    ///
+    /// The DSL is compiled first, so that no test sees that happen. Commands that run no block need not wait.
     pub fn command(&self, arguments: &str) -> Command {
+        static COMPILE_DSL: Once = Once::new();
+        let name = arguments.split(' ').next().unwrap_or_default();
+        if !["atlas", "bounds", "verify"].contains(&name) {
+            COMPILE_DSL
+                .call_once(|| drop(Ran::of(&mut self.evolve("eval diagonal --case 3x3")).ok()));
+        }
+        self.evolve(arguments)
+    }
+
+    fn evolve(&self, arguments: &str) -> Command {
         let mut command = self.program(env!("CARGO_BIN_EXE_evolve"));
         command.args(shlex::split(arguments).unwrap());
-        command.env(
-            "EVOLVE_CACHE_DIR",
-            Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"),
-        );
+        // The usual cache, which the library's tests use too, so that the DSL is compiled once.
+        let usual = || Some(dirs::cache_dir()?.join("evolve").into());
+        let cache = std::env::var_os("EVOLVE_CACHE_DIR").or_else(usual);
+        command.envs(cache.map(|cache| ("EVOLVE_CACHE_DIR", cache)));
         command.env("XDG_CONFIG_HOME", self.path(".config"));
         command.env("EVOLVE_API_KEY", KEY);
         command

@@ -133,9 +133,8 @@ impl DiskReserve {
         let reserve = DiskReserve(run.folder.join(".ballast"));
         if run.settings.uses_models() {
             // Noise, which a compressing file system cannot shrink.
-            let noise: Vec<u8> = std::iter::repeat_with(|| fastrand::u8(..))
-                .take(1 << 20)
-                .collect();
+            let mut noise = vec![0; 1 << 20];
+            fastrand::Rng::new().fill(&mut noise);
             fs::write(&reserve.0, noise).writing(&reserve.0)?;
         }
         Ok(reserve)
