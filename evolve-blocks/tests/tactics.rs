@@ -48,6 +48,36 @@ fn a_walk_stays_valid_and_symmetric_while_its_action_varies() {
 }
 
 #[test]
+fn a_long_walk_copes_with_few_lines_and_with_a_side_that_does_not_move() {
+    let rng = &mut Rng::new(6);
+    let mostly_fixed = [vec![2; 4], vec![1; 56]].concat();
+    for (rows, cols, [s, t], ones) in [
+        (vec![2], mostly_fixed.clone(), [3, 6], 128),
+        (mostly_fixed, vec![2], [6, 3], 128),
+        (vec![1], vec![2; 32], [2, 2], 64),
+        (vec![1; 64], vec![64], [3, 6], 128),
+    ] {
+        let symmetry = Symmetry::cycles(&rows, &cols);
+        let (m, n) = symmetry.size();
+        frame::begin(m, n, s, t);
+        let mut walk = Walk::new(&Matrix::zeros(0, 0), &symmetry, rng);
+        (0..3).for_each(|_| walk.run(500_000, rng));
+        assert!(walk.ones() == ones && is_valid(&walk.best()), "{m}×{n}");
+    }
+}
+
+#[test]
+fn a_long_walk_finds_the_plane_of_order_seven() {
+    frame::begin(57, 57, 2, 2);
+    for seed in 0..5 {
+        let rng = &mut Rng::new(seed);
+        let mut walk = Walk::new(&Matrix::zeros(0, 0), &Symmetry::cycles(&[57], &[57]), rng);
+        walk.run(5_000_000, rng);
+        assert!(walk.ones() == 57 * 8 && is_valid(&walk.best()));
+    }
+}
+
+#[test]
 fn overlap_is_the_share_of_two_lines_that_must_agree() {
     frame::forbid(2, 2);
     let overlap = |rows: &[usize], cols: &[usize]| {

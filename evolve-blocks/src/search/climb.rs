@@ -1,7 +1,7 @@
 //! Tabu search on a tally: more ones than the best so far, moved about until they are valid.
 
 use super::orbits::Orbits;
-use super::tally::{LANES, MAX_ORBITS, Plan, Tally};
+use super::tally::{LANES, MAX_ORBITS, Tally};
 use super::tenure::{tenure, tie_breaker};
 use crate::combinatorics::bits;
 use crate::context;
@@ -21,27 +21,25 @@ pub(super) struct Climb {
     scores: Vec<[u8; LANES]>,
     tabu_until: Vec<u32>,
     moves: u32,
-    pub move_steps: u64,
 }
 
 impl Climb {
-    /// From these orbits, as bits.
-    pub fn new(orbits: &Orbits, plan: &Plan, set: &[u64]) -> Climb {
+    /// Sets these orbits, given as bits, on an empty tally.
+    pub fn new(orbits: &Orbits, tally: Tally, set: &[u64]) -> Climb {
         let scale = |orbit| (16 * orbits.longest() / orbits.size(orbit)).min(1_000) as u32;
         let mut climb = Climb {
-            tally: Tally::new(orbits, plan),
+            tally,
             set: vec![0; set.len()],
             ones: 0,
             scales: (0..orbits.len()).map(scale).collect(),
             scores: vec![[0; LANES]; orbits.len().div_ceil(LANES)],
             tabu_until: vec![0; orbits.len()],
             moves: 0,
-            move_steps: plan.move_steps,
         };
         for (at, &word) in set.iter().enumerate() {
             for bit in bits(word) {
                 climb.flip(orbits, 64 * at + bit);
-                context::spend(plan.move_steps / 2);
+                context::spend(climb.tally.move_steps / 2);
             }
         }
         climb

@@ -11,7 +11,8 @@ use crate::{context, kernel};
 /// The orbits that are judged at once.
 pub(super) const LANES: usize = 32;
 pub(super) const MAX_ORBITS: usize = 1 << 10;
-const MAX_SETS: usize = 10_000;
+/// A tally may have about this many times the sets that were planned.
+const SPARE_SETS: usize = 4;
 /// A move may take this many steps for each cell of an orbit. Beyond that, other searches do better.
 const STEPS_PER_CELL: u64 = 130;
 
@@ -19,26 +20,25 @@ const STEPS_PER_CELL: u64 = 130;
 #[derive(Clone, Copy)]
 pub(super) struct Plan {
     of_columns: bool,
-    /// The lines in a set.
+    /// The lines in a set, and the cells in a line.
     size: usize,
+    length: usize,
     /// The most lines of the other side that a set may share.
     allowed: usize,
-    pub set_up_steps: u64,
-    pub move_steps: u64,
+    /// The orbits of sets, as if they were as long as the orbits of cells.
+    sets: usize,
 }
 
 impl Plan {
-    /// For the quicker side, if a tally pays on either.
+    /// For the quicker side, if a tally seems to pay on either.
     pub fn of(orbits: &Orbits) -> Option<Plan> {
         if orbits.has_frozen || orbits.longest() < 2 || orbits.len() > MAX_ORBITS {
             return None;
         }
         let plans = [false, true].map(|of_columns| Plan::on_side(orbits, of_columns));
-        let quicker = plans
-            .into_iter()
-            .flatten()
-            .min_by_key(|plan| plan.move_steps);
-        quicker.filter(|plan| plan.move_steps < STEPS_PER_CELL * orbits.longest() as u64)
+        let move_steps = |plan: &Plan| plan.move_steps(plan.sets, orbits);
+        let quicker = plans.into_iter().flatten().min_by_key(move_steps);
+        quicker.filter(|plan| move_steps(plan) < STEPS_PER_CELL * orbits.longest() as u64)
     }
 
     fn on_side(orbits: &Orbits, of_columns: bool) -> Option<Plan> {
@@ -48,31 +48,47 @@ impl Plan {
         } else {
             (m, n, s, t)
         };
-        let sets = binomial(lines, size) as usize * orbits.len() / (m * n);
-        let (terms, vectors) = (sets * length * size, orbits.len().div_ceil(LANES));
-        (size <= 3 && sets <= MAX_SETS).then(|| Plan {
+        (size <= lines.min(3)).then(|| Plan {
             of_columns,
             size,
+            length,
             allowed: limit - 1,
-            set_up_steps: (2 * lines * lines + terms) as u64,
-            move_steps: (15
-                + orbits.len() / 6
-                + sets * (4 + vectors) / 20
-                + terms / orbits.len() / 3) as u64,
+            sets: (binomial(lines, size) as usize * orbits.len()).div_ceil(m * n),
         })
+    }
+
+    pub fn set_up_steps(&self) -> u64 {
+        (2_000 + self.sets * self.length * self.size) as u64
+    }
+
+    fn move_steps(&self, sets: usize, orbits: &Orbits) -> u64 {
+        let (terms, vectors) = (
+            sets * self.length * self.size / orbits.len(),
+            orbits.len().div_ceil(LANES),
+        );
+        (15 + orbits.len() / 6 + sets * (4 + vectors) / 20 + terms / 3) as u64
+    }
+
+    /// With no orbit set. `None` if there are far more sets than planned, as when the symmetry
+    /// moves few lines of this side.
+    pub fn tally(&self, orbits: &Orbits) -> Option<Tally> {
+        let sets = orbits.symmetry.line_sets(self.size, self.of_columns);
+        (sets.len() <= SPARE_SETS * (self.sets + 10)).then(|| Tally::new(orbits, self, sets))
     }
 
     /// For each of its lines, the orbit of each cell.
     fn lines(&self, orbits: &Orbits) -> Vec<Vec<u16>> {
         let (m, n) = orbits.symmetry.size();
-        let (count, length) = if self.of_columns { (n, m) } else { (m, n) };
+        let count = if self.of_columns { n } else { m };
         let is_turned = self.of_columns != kernel::is_better_transposed(m, n);
         let orbit = |line, k| {
             orbits
                 .at(if is_turned { (k, line) } else { (line, k) })
                 .expect("no cell is frozen") as u16
         };
-        Vec::from_iter((0..count).map(|line| Vec::from_iter((0..length).map(|k| orbit(line, k)))))
+        Vec::from_iter(
+            (0..count).map(|line| Vec::from_iter((0..self.length).map(|k| orbit(line, k)))),
+        )
     }
 }
 
@@ -86,6 +102,8 @@ struct Term {
 
 #[derive(Clone)]
 pub(super) struct Tally {
+    /// What a search spends on choosing and making one flip.
+    pub move_steps: u64,
     size: usize,
     /// The most lines that a set may share.
     allowed: u8,
@@ -100,12 +118,11 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    /// With no orbit set.
-    pub fn new(orbits: &Orbits, plan: &Plan) -> Tally {
-        let sets = orbits.symmetry.line_sets(plan.size, plan.of_columns);
+    fn new(orbits: &Orbits, plan: &Plan, sets: Vec<[usize; 3]>) -> Tally {
         let (lines, count) = (plan.lines(orbits), orbits.len());
-        let usual = sets.len() * lines[0].len() * plan.size / count;
+        let usual = sets.len() * plan.length * plan.size / count;
         let mut tally = Tally {
+            move_steps: plan.move_steps(sets.len(), orbits),
             size: plan.size,
             allowed: plan.allowed as u8,
             masks: [vec![0; count], vec![u8::MAX]].concat(),
@@ -229,7 +246,7 @@ fn a_tally_foresees_each_flip_and_agrees_with_the_plain_check() {
     };
     let (mut rng, mut verdicts) = (Rng::new(5), [0; 2]);
     for _ in 0..200 {
-        let (m, n, of_columns) = (rng.range(1..15), rng.range(1..65), rng.below(2) == 0);
+        let (m, n, of_columns) = (rng.range(3..15), rng.range(1..65), rng.below(2) == 0);
         let (size, limit) = (rng.range(2..4), rng.range(2..7));
         let ((m, n), (s, t)) = if of_columns {
             ((n, m), (limit, size))
@@ -241,7 +258,11 @@ fn a_tally_foresees_each_flip_and_agrees_with_the_plain_check() {
             &Symmetry::random_group(m, n, 1..30, &mut rng),
             &Matrix::zeros(0, 0),
         );
-        let mut tally = Tally::new(&orbits, &Plan::on_side(&orbits, of_columns).unwrap());
+        let (plan, sets) = (
+            Plan::on_side(&orbits, of_columns).unwrap(),
+            orbits.symmetry.line_sets(size, of_columns),
+        );
+        let mut tally = Tally::new(&orbits, &plan, sets);
         let mut scores = vec![[0; LANES]; orbits.len().div_ceil(LANES)];
         for _ in 0..40 {
             let (orbit, before) = (rng.below(orbits.len()), excess(&tally));

@@ -146,18 +146,17 @@ impl Walk {
     #[inline(always)]
     fn take_turn(&mut self, temperature: f32, rng: &mut Rng) -> bool {
         let is_due =
-            |plan: &mut Plan| self.filling == 0 && self.steps >= PATIENCE * plan.set_up_steps;
+            |plan: &mut Plan| self.filling == 0 && self.steps >= PATIENCE * plan.set_up_steps();
         if let Some(plan) = self.plan.take_if(is_due) {
-            self.climb = Some(Box::new(Climb::new(
-                &self.packing.orbits,
-                &plan,
-                &self.best,
-            )));
+            let orbits = &self.packing.orbits;
+            self.climb = plan
+                .tally(orbits)
+                .map(|tally| Box::new(Climb::new(orbits, tally, &self.best)));
         }
         let Some(climb) = &mut self.climb else {
             return self.insert_next(temperature, rng);
         };
-        self.steps += climb.move_steps;
+        self.steps += climb.tally.move_steps;
         let has_moved = climb.step(&self.packing.orbits, self.best_ones, rng);
         if climb.ones >= self.best_ones && climb.tally.is_valid() {
             self.best_ones = climb.ones;

@@ -43,7 +43,8 @@ impl Group {
 
     /// Metacyclic, affine, linear, a wreath or direct product, and so on.
     ///
-    /// Groups with few involutions come more often. If many draws find none with its order in the range, it is a cyclic group near the range.
+    /// Groups with few involutions come more often. If many draws find none with its order in
+    /// the range, it is a cyclic group near the range.
     #[track_caller]
     pub fn random(orders: Range<usize>, rng: &mut Rng) -> Group {
         let _call = Call::begin("Group::random");
