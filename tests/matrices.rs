@@ -126,18 +126,26 @@ fn the_import_mark_passes_to_every_child_that_keeps_a_marked_parents_code_or_mat
         "start.rs",
         block("g = neighbours()[0].resize(M, N, &mut Rng::new(1)).tabu(9_000, &mut Rng::new(1));"),
     );
-    desk.json(
-        "--case 20x27 --out run --records records --start start.rs --seed 1 --jobs 1 --iterations 8",
-    );
-    let attempts = desk.attempts("run");
-    let keeps_marked_code = |attempt: &&Value| {
-        let parent = &attempts[attempt["parent"].as_u64().unwrap() as usize];
-        let block = &desk.json(&format!("show run {}", attempt["id"]))["block"];
-        (attempt["change"] != "rewrite" || text(block).contains("parent_"))
-            && parent["imported"] == true
+    // Which children a seed gives changes with the DSL, so seeds are tried until one gives such a child.
+    let has_such_a_child = |seed| {
+        let run = format!("run-{seed}");
+        desk.json(&format!(
+            "--case 20x27 --out {run} --records records --start start.rs --seed {seed} --jobs 1 --iterations 8"
+        ));
+        let attempts = desk.attempts(&run);
+        let keeps_marked_code = |attempt: &&Value| {
+            let parent = &attempts[attempt["parent"].as_u64().unwrap() as usize];
+            let block = &desk.json(&format!("show {run} {}", attempt["id"]))["block"];
+            (attempt["change"] != "rewrite" || text(block).contains("parent_"))
+                && parent["imported"] == true
+        };
+        let children: Vec<_> = attempts[1..].iter().filter(keeps_marked_code).collect();
+        for child in &children {
+            assert_eq!(child["imported"], true, "{child}");
+        }
+        !children.is_empty()
     };
-    let children: Vec<_> = attempts[1..].iter().filter(keeps_marked_code).collect();
-    assert!(!children.is_empty() && children.iter().all(|child| child["imported"] == true));
+    assert!((1..=10).any(has_such_a_child));
 }
 
 #[test]
