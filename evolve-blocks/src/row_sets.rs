@@ -1,8 +1,11 @@
 //! The question under every check: which sets of rows share enough columns?
 //!
 //! The columns in question are packed into 32 bits. Then the rows are taken in turn, and each is
-//! met with all the sets of earlier rows that still share enough, eight sets at a time and without
+//! met with all the sets of earlier rows that still share enough, a vector at a time and without
 //! a branch. The answers and their steps are the same on every CPU.
+
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use std::cell::RefCell;
 
@@ -26,8 +29,10 @@ pub(crate) struct Count {
     pub steps: u64,
 }
 
-/// The words in a vector. Every list is followed by this many zeros.
+/// The words in a vector, for the count of steps.
 const LANES: usize = 8;
+/// The words in the longest vector.
+const MAX_LANES: usize = 16;
 
 thread_local! {
     /// For each size from 1 to 5, what the sets of that size share.
@@ -39,9 +44,8 @@ impl RowSets {
     #[inline]
     pub fn count(self, rows: &[u64; 64], cap: u32) -> Count {
         #[cfg(target_arch = "x86_64")]
-        if x86::is_available() {
-            // SAFETY: the CPU has the features that the function enables.
-            return unsafe { x86::count(self, rows, cap) };
+        if let Some(count) = x86::count(self, rows, cap) {
+            return count;
         }
         self.count_with::<Portable>(rows, cap)
     }
@@ -108,11 +112,11 @@ impl RowSets {
         count: &mut Count,
     ) {
         let (last, mut lengths, mut work) = (self.size - 2, [0; 5], 0);
-        lists[0].resize(64 + LANES, 0);
+        lists[0].resize(64 + MAX_LANES, 0);
         for (at, &row) in rows.iter().enumerate() {
-            let nearly = &lists[last][..padded(lengths[last])];
+            let nearly = &lists[last][..padded(lengths[last], V::LANES)];
             count.sets += V::count(nearly, row, self.least);
-            work += nearly.len() + LANES;
+            work += padded(lengths[last], LANES) + LANES;
             if count.sets > cap {
                 let mut shared = nearly.iter().map(|set| set & row);
                 let shared = shared.find(|set| set.count_ones() >= self.least);
@@ -123,17 +127,18 @@ impl RowSets {
             let first = last.saturating_sub(rows.len() - 1 - at);
             for level in (first..last).rev() {
                 let (shorter, longer) = lists.split_at_mut(level + 1);
-                let (from, to) = (&shorter[level][..padded(lengths[level])], &mut longer[0]);
-                let end = lengths[level + 1];
-                if to.len() < end + from.len() + LANES {
-                    to.resize(2 * (end + from.len() + LANES), 0);
+                let from = &shorter[level][..padded(lengths[level], V::LANES)];
+                let (to, end) = (&mut longer[0], lengths[level + 1]);
+                if to.len() < end + from.len() + MAX_LANES {
+                    to.resize(2 * (end + from.len() + MAX_LANES), 0);
                 }
                 let end = end + V::meet(from, row, self.least, &mut to[end..]);
-                to[end..end + LANES].fill(0);
+                to[end..end + V::LANES].fill(0);
                 lengths[level + 1] = end;
-                work += from.len() * 3 / 2 + LANES;
+                work += padded(lengths[level], LANES) * 3 / 2 + LANES;
             }
-            lists[0][at..at + LANES].copy_from_slice(&[row, 0, 0, 0, 0, 0, 0, 0]);
+            lists[0][at..at + V::LANES].fill(0);
+            lists[0][at] = row;
             lengths[0] += 1;
         }
         count.steps += (work / (3 * LANES)) as u64;
@@ -141,12 +146,15 @@ impl RowSets {
 }
 
 #[inline(always)]
-fn padded(length: usize) -> usize {
-    length.next_multiple_of(LANES)
+fn padded(length: usize, lanes: usize) -> usize {
+    (length + lanes - 1) & !(lanes - 1)
 }
 
-/// The inner loops. A list's length is a multiple of [`LANES`].
+/// The inner loops.
 trait Vectors {
+    /// A list's length is a multiple of this, and as many zeros follow it.
+    const LANES: usize = LANES;
+
     /// The bits of `row` at the ones of `mask`, moved together.
     fn pack(row: u64, mask: u64) -> u32;
     fn unpack(packed: u32, mask: u64) -> u64;
@@ -188,101 +196,6 @@ impl Vectors for Portable {
     }
 }
 
-#[cfg(target_arch = "x86_64")]
-mod x86 {
-    use std::arch::x86_64::*;
-
-    use super::{Count, LANES, RowSets, Vectors};
-    use crate::popcount::x86::{byte_counts, word_sums};
-
-    #[inline(always)]
-    pub fn is_available() -> bool {
-        is_x86_feature_detected!("avx2")
-            && is_x86_feature_detected!("bmi1")
-            && is_x86_feature_detected!("bmi2")
-            && is_x86_feature_detected!("popcnt")
-    }
-
-    #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-    pub fn count(sets: RowSets, rows: &[u64; 64], cap: u32) -> Count {
-        sets.count_with::<Avx2>(rows, cap)
-    }
-
-    /// Only [`count`] uses it, so its methods run only where the CPU has their features.
-    struct Avx2;
-
-    /// For each choice of lanes, their numbers, moved to the front.
-    static CHOSEN: [[u32; LANES]; 256] = {
-        let (mut table, mut choice) = ([[0; LANES]; 256], 0);
-        while choice < 256 {
-            let (mut left, mut place) = (choice as u32, 0);
-            while left != 0 {
-                table[choice][place] = left.trailing_zeros();
-                (left, place) = (left & (left - 1), place + 1);
-            }
-            choice += 1;
-        }
-        table
-    };
-
-    /// What each set shares with the row, and as bits, for which that is enough.
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    fn shared(sets: &[u32; LANES], row: u32, least: u32) -> (__m256i, u32) {
-        // SAFETY: the array holds the words that are loaded.
-        let sets = unsafe { _mm256_loadu_si256(sets.as_ptr().cast()) };
-        let shared = _mm256_and_si256(sets, _mm256_set1_epi32(row as i32));
-        let counts = word_sums(byte_counts(shared));
-        let enough = _mm256_cmpgt_epi32(counts, _mm256_set1_epi32(least as i32 - 1));
-        (
-            shared,
-            _mm256_movemask_ps(_mm256_castsi256_ps(enough)) as u32,
-        )
-    }
-
-    impl Vectors for Avx2 {
-        #[inline(always)]
-        fn pack(row: u64, mask: u64) -> u32 {
-            // SAFETY: see the type.
-            unsafe { _pext_u64(row, mask) as u32 }
-        }
-
-        #[inline(always)]
-        fn unpack(packed: u32, mask: u64) -> u64 {
-            // SAFETY: see the type.
-            unsafe { _pdep_u64(packed.into(), mask) }
-        }
-
-        #[inline(always)]
-        fn count(sets: &[u32], row: u32, least: u32) -> u32 {
-            let mut count = 0;
-            for sets in sets.as_chunks().0 {
-                // SAFETY: see the type.
-                count += unsafe { shared(sets, row, least) }.1.count_ones();
-            }
-            count
-        }
-
-        #[inline(always)]
-        fn meet(sets: &[u32], row: u32, least: u32, out: &mut [u32]) -> usize {
-            assert!(out.len() >= sets.len());
-            let mut length = 0;
-            for sets in sets.as_chunks().0 {
-                // SAFETY: see the type. `length` is at most the number of sets before these, so
-                // the store ends within `out`.
-                unsafe {
-                    let (shared, enough) = shared(sets, row, least);
-                    let order = _mm256_loadu_si256(CHOSEN[enough as usize & 255].as_ptr().cast());
-                    let kept = _mm256_permutevar8x32_epi32(shared, order);
-                    _mm256_storeu_si256(out.as_mut_ptr().add(length).cast(), kept);
-                    length += enough.count_ones() as usize;
-                }
-            }
-            length
-        }
-    }
-}
-
 #[test]
 fn counts_match_brute_force_and_the_portable_code() {
     use crate::combinatorics::{combinations, low_bits};
@@ -303,6 +216,8 @@ fn counts_match_brute_force_and_the_portable_code() {
         let cap = rng.below(3) as u32;
         let capped = sets.count(&rows, cap);
         assert_eq!(capped, sets.count_with::<Portable>(&rows, cap));
+        #[cfg(target_arch = "x86_64")]
+        assert!(x86::count_by_avx2(sets, &rows, cap).is_none_or(|count| count == capped));
         assert_eq!(capped.sets > cap, all.len() > cap as usize);
         assert!(capped.sets <= cap || all.contains(&capped.shared));
     }

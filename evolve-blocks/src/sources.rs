@@ -35,6 +35,7 @@ pub const FILES: &[(&str, &str)] = files![
     "popcount.rs",
     "rng.rs",
     "row_sets.rs",
+    "row_sets/x86.rs",
     "search.rs",
     "search/anneal.rs",
     "search/best.rs",

@@ -11,5 +11,6 @@ mod order;
 mod permutation;
 
 pub use action::Symmetry;
+pub(crate) use action::unpacked;
 pub(crate) use fields::of_a_field;
 pub use group::Group;

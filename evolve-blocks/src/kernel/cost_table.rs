@@ -107,6 +107,44 @@ impl CostTable {
         self.ones - self.excess
     }
 
+    /// Of these cells, the costliest one if `clearing`, and otherwise the cheapest zero.
+    #[inline]
+    pub fn best_flip(&mut self, among: &[u64; 64], clearing: bool, random: u64) -> Option<Cell> {
+        const LANES: usize = 16;
+        const PLACES: u32 = 64 * 64;
+        // A key is a cost and then a place. Places are shuffled by a map that can be undone, so
+        // that ties fall at random.
+        let (stride, offset) = (random as u32 | 1, (random >> 32) as u32);
+        let shuffled = |place: usize| stride.wrapping_mul(place as u32);
+        let (wanted, inverted) = if clearing {
+            (0, u32::MAX / 2 - (PLACES - 1))
+        } else {
+            (u64::MAX, 0)
+        };
+        let (g, mut least, mut work) = (&self.board.g, [u32::MAX; LANES], 0);
+        let lanes: [u32; LANES] = std::array::from_fn(|k| shuffled(k).wrapping_add(offset));
+        for (i, (costs, among)) in self.costs[..g.m].iter().zip(among).enumerate() {
+            let cells = among & (g.rows[i] ^ wanted);
+            if *among == 0 {
+                continue;
+            }
+            let parts = costs.0.as_chunks::<LANES>().0;
+            for (part, costs) in parts.iter().enumerate().take(g.n.div_ceil(LANES)) {
+                let (cells, first) = ((cells >> (part * LANES)) as u32, 64 * i + part * LANES);
+                least = std::array::from_fn(|k| {
+                    let place = lanes[k].wrapping_add(shuffled(first)) % PLACES;
+                    let key = ((costs[k] as u32).wrapping_mul(PLACES) ^ inverted) | place;
+                    least[k].min(if cells & 1 << k != 0 { key } else { u32::MAX })
+                });
+                work += 1;
+            }
+        }
+        self.board.steps += 5 + work / 2;
+        let key = least.into_iter().fold(u32::MAX, u32::min);
+        let place = (key.wrapping_sub(offset)).wrapping_mul(stride.wrapping_pow(PLACES / 4 - 1));
+        (key != u32::MAX).then_some((place as usize / 64 % 64, place as usize % 64))
+    }
+
     pub fn flip(&mut self, (i, j): Cell) {
         let sign = if self.board.get((i, j)) { -1 } else { 1 };
         self.ones += i64::from(sign);
@@ -227,6 +265,14 @@ mod tests {
             for &cell in &cells {
                 assert_eq!(table.cost(cell) as u32, table.board.cost(cell, u32::MAX));
                 assert_eq!(table.cost(cell) == 0, table.board.is_free(cell));
+            }
+            for clearing in [false, true] {
+                let among = std::array::from_fn(|_| rng.next_u64() & low_bits(g.n));
+                let is_open = |&(i, j): &Cell| among[i] >> j & 1 == 1 && g.get(i, j) == clearing;
+                let chosen = table.best_flip(&among, clearing, rng.next_u64());
+                let loss = |cell| table.cost(cell) * if clearing { -1 } else { 1 };
+                let least = cells.iter().copied().filter(is_open).map(loss).min();
+                assert!(chosen.iter().all(is_open) && chosen.map(loss) == least);
             }
             for _ in 0..10 {
                 let ((i, j), mut flipped) = (rng.pick(&cells), g);

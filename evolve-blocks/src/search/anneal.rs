@@ -3,6 +3,7 @@
 use super::best::Best;
 use super::orbits::Orbits;
 use super::step_limit::StepLimit;
+use super::walk::Walk;
 use crate::findings::Call;
 use crate::kernel::{Board, CostTable, is_valid};
 use crate::matrix::Matrix;
@@ -24,7 +25,8 @@ impl Matrix {
     pub fn anneal(&self, heat: f64, steps: u64, rng: &mut Rng) -> Matrix {
         let call = Call::begin("anneal");
         let Some(mut table) = CostTable::within(self, steps / 2) else {
-            return call.ends_with(self.walk_under(&Symmetry::trivial(), steps, rng));
+            let (cells, start) = Orbits::fit(&Symmetry::trivial(), self);
+            return call.ends_with(Walk::whole(cells, &start, steps, rng));
         };
         let (m, n) = (table.board.g.m as u64, table.board.g.n as u64);
         let mut best = Best::new(&table.board, table.value());

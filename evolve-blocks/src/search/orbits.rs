@@ -7,7 +7,7 @@ use crate::kernel::{self, Board, Cell};
 use crate::matrix::Matrix;
 use crate::origin::OrbitSizes;
 use crate::rng::Rng;
-use crate::symmetry::Symmetry;
+use crate::symmetry::{Symmetry, unpacked};
 
 /// The mark of a cell in no orbit.
 const FROZEN: u16 = u16::MAX;
@@ -181,9 +181,4 @@ impl Orbits {
         fill(&mut board, zeros, rng);
         board.matrix().with_origin(source.origin)
     }
-}
-
-#[inline(always)]
-fn unpacked(cell: u16) -> Cell {
-    (usize::from(cell >> 6 & 63), usize::from(cell & 63))
 }

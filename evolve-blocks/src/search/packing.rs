@@ -14,7 +14,6 @@ use crate::matrix::Matrix;
 use crate::origin::Origin;
 use crate::rng::Rng;
 use crate::row_sets::RowSets;
-use crate::symmetry::Symmetry;
 
 /// A move is given up after meeting this many new violations.
 const MAX_CHECKS: usize = 3;
@@ -46,13 +45,12 @@ pub(super) struct Packing {
 }
 
 impl Packing {
-    /// Takes as many of the orbits that `g` mostly fills as fit, in random order.
-    pub fn new(g: &Matrix, symmetry: &Symmetry, rng: &mut Rng) -> Packing {
-        let (orbits, start) = Orbits::fit(symmetry, g);
+    /// Takes as many of the orbits that `start` fills as fit, in random order.
+    pub fn new(orbits: Orbits, start: &Matrix, rng: &mut Rng) -> Packing {
         let transposed = kernel::is_better_transposed(start.m, start.n);
         let (g, (s, t)) = match (transposed, context::forbidden()) {
             (true, (s, t)) => (start.transposed(), (t, s)),
-            (false, shape) => (start, shape),
+            (false, shape) => (*start, shape),
         };
         let none = vec![0; orbits.len().div_ceil(64)];
         let mut packing = Packing {
@@ -79,7 +77,7 @@ impl Packing {
         };
         let mut wanted = Vec::from_iter((0..packing.orbits.len()).filter(is_wanted));
         (wanted.iter()).for_each(|orbit| packing.set[orbit / 64] |= 1 << (orbit % 64));
-        if !wanted.is_empty() && !kernel::is_valid(&start) {
+        if !wanted.is_empty() && !kernel::is_valid(start) {
             rng.shuffle(&mut wanted);
             wanted.iter().for_each(|&orbit| packing.flip(orbit));
             for (at, orbit) in wanted.into_iter().enumerate() {

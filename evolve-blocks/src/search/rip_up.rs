@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::orbits::Orbits;
 use super::packing::Packing;
 use super::step_limit::StepLimit;
 use crate::context;
@@ -31,7 +32,8 @@ impl Matrix {
     ) -> Matrix {
         let call = Call::begin("rip_up");
         let mut limit = StepLimit::new(context::steps(), steps);
-        let packing = Packing::new(self, symmetry, rng);
+        let (orbits, start) = Orbits::fit(symmetry, self);
+        let packing = Packing::new(orbits, &start, rng);
         let orbits = packing.orbits.len();
         let (set, clear) = (0..orbits).partition(|&orbit| packing.is_set(orbit));
         let mut search = RipUp {

@@ -4,7 +4,8 @@ use super::best::Best;
 use super::orbits::Orbits;
 use super::step_limit::StepLimit;
 use super::tally::Plan;
-use super::tenure::{tenure, tie_breaker};
+use super::tenure::tenure;
+use super::walk::Walk;
 use crate::findings::Call;
 use crate::kernel::{Cell, CostTable};
 use crate::matrix::Matrix;
@@ -31,24 +32,24 @@ impl Matrix {
         let (orbits, start) = Orbits::fit(symmetry, self);
         let tabu = match Plan::of(&orbits) {
             Some(_) => None,
-            None => Tabu::new(orbits, &start, steps / SET_UPS, steps),
+            None => Tabu::new(&orbits, &start, steps / SET_UPS, steps),
         };
         let Some(mut tabu) = tabu else {
-            return call.ends_with(self.walk_under(symmetry, steps, rng));
+            return call.ends_with(Walk::whole(orbits, &start, steps, rng));
         };
         let mut best = Best::new(&tabu.table.board, tabu.table.value());
         while tabu.toward(best.value + 1, rng) {
             best.offer(&tabu.table.board, tabu.table.value());
         }
         let state = tabu.table.board.restore(&best.state);
-        call.ends_with(tabu.orbits.finish(&state, rng))
+        call.ends_with(orbits.finish(&state, rng))
     }
 
     /// A prospect: `extra` more ones, with few violations.
     pub fn prospect(&self, extra: usize, steps: u64, rng: &mut Rng) -> Matrix {
         let target = (self.ones() + extra).min(self.m * self.n) as i64;
         let (orbits, start) = Orbits::fit(&Symmetry::trivial(), self);
-        let Some(mut tabu) = Tabu::new(orbits, &start, u64::MAX, u64::MAX) else {
+        let Some(mut tabu) = Tabu::new(&orbits, &start, u64::MAX, u64::MAX) else {
             return *self;
         };
         while tabu.table.ones < target && tabu.toward(target, rng) {}
@@ -63,39 +64,30 @@ impl Matrix {
     }
 }
 
-struct Tabu {
+struct Tabu<'a> {
     table: Box<CostTable>,
-    orbits: Orbits,
-    /// The cleared orbits, and the set ones.
-    sides: [Vec<Listed>; 2],
-    moves: u32,
+    orbits: &'a Orbits,
+    /// For each row, the first cells of the orbits that may be flipped.
+    open: [u64; 64],
+    /// The other first cells, each with the move from which it is open again.
+    barred: Vec<(u64, Cell)>,
+    moves: u64,
     limit: StepLimit,
 }
 
-#[derive(Clone, Copy)]
-struct Listed {
-    orbit: usize,
-    first: Cell,
-    tabu_until: u32,
-}
-
-impl Tabu {
+impl Tabu<'_> {
     /// `None` unless it can be set up within `set_up` steps for each cell of an orbit, and in time.
-    fn new(orbits: Orbits, start: &Matrix, set_up: u64, steps: u64) -> Option<Tabu> {
+    fn new<'a>(orbits: &'a Orbits, start: &Matrix, set_up: u64, steps: u64) -> Option<Tabu<'a>> {
         let table = CostTable::within(start, set_up / orbits.longest().max(1) as u64)?;
-        let mut sides = [(); 2].map(|()| Vec::with_capacity(orbits.len()));
-        for orbit in 0..orbits.len() {
-            let first = orbits.first(orbit);
-            sides[usize::from(table.board.get(first))].push(Listed {
-                orbit,
-                first,
-                tabu_until: 0,
-            });
+        let mut open = [0; 64];
+        for (i, j) in (0..orbits.len()).map(|orbit| orbits.first(orbit)) {
+            open[i] |= 1 << j;
         }
         Some(Tabu {
             table,
             orbits,
-            sides,
+            open,
+            barred: Vec::new(),
             moves: 0,
             limit: StepLimit::new(0, steps),
         })
@@ -109,30 +101,34 @@ impl Tabu {
     /// Clears the costliest set orbit, or sets the cheapest clear one. False if there is none, or
     /// the steps run out.
     fn flip_best(&mut self, clearing: bool, rng: &mut Rng) -> bool {
-        let side = &mut self.sides[usize::from(clearing)];
-        let sign = if clearing { -1 } else { 1 };
-        let salt = rng.next_u64() as u32 | 1;
-        // One key orders the entries by tabu, then cost, then at random, and names the winner.
-        let keys = side.iter().enumerate().map(|(at, entry)| {
-            let tabu = i64::from(entry.tabu_until > self.moves);
-            let cost = i64::from(sign * self.table.cost(entry.first));
-            let random = i64::from(tie_breaker(at, salt));
-            (tabu << 60) + (cost << 28) + (random << 12) + at as i64
-        });
-        let Some(key) = keys.min() else {
+        let random = rng.next_u64();
+        let mut best_from = |moves| {
+            self.reopen(moves);
+            self.table.best_flip(&self.open, clearing, random)
+        };
+        let Some((i, j)) = best_from(0).or_else(|| best_from(u64::MAX)) else {
             return false;
         };
-        self.table.board.steps += side.len() as u64 / 2;
-        let mut entry = side.swap_remove((key & 0xfff) as usize);
-        for cell in self.orbits.cells(entry.orbit) {
+        let orbit = self.orbits.at((i, j)).expect("no open cell is frozen");
+        for cell in self.orbits.cells(orbit) {
             if self.limit.is_spent(self.table.board.steps) {
                 return false;
             }
             self.table.flip(cell);
         }
-        self.moves = self.moves.wrapping_add(1);
-        entry.tabu_until = self.moves.wrapping_add(tenure(clearing, rng));
-        self.sides[usize::from(!clearing)].push(entry);
+        self.moves += 1;
+        self.open[i] &= !(1 << j);
+        let until = self.moves + u64::from(tenure(clearing, rng));
+        self.barred.push((until, (i, j)));
         true
+    }
+
+    /// Opens the cells that are barred for no more than so many further moves.
+    fn reopen(&mut self, moves: u64) {
+        self.barred.retain(|&(until, (i, j))| {
+            let is_due = until.saturating_sub(self.moves) <= moves;
+            self.open[i] |= u64::from(is_due) << j;
+            !is_due
+        });
     }
 }

@@ -93,7 +93,7 @@ impl Plan {
 }
 
 /// A line that a set shares if an orbit and these others are all set.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Term {
     set: u16,
     /// Where there are fewer, the number of orbits stands in, and counts as set.
@@ -109,7 +109,7 @@ pub(super) struct Tally {
     allowed: u8,
     /// For each orbit, all ones if it is set, and otherwise 0. The stand-in comes last.
     masks: Vec<u8>,
-    /// For each set, the lines that it shares.
+    /// For each set, the lines that it shares. Zeros fill the last word.
     shared: Vec<u8>,
     /// For each set, a row like `masks`: by how much flipping that orbit changes what it shares.
     changes: Vec<u8>,
@@ -126,9 +126,9 @@ impl Tally {
             size: plan.size,
             allowed: plan.allowed as u8,
             masks: [vec![0; count], vec![u8::MAX]].concat(),
-            shared: vec![0; sets.len()],
+            shared: vec![0; sets.len().next_multiple_of(8)],
             // The last row is read in whole vectors too.
-            changes: vec![0; sets.len() * (count + 1) + LANES],
+            changes: vec![0; sets.len().next_multiple_of(8) * (count + 1) + LANES],
             terms: Vec::from_iter((0..count).map(|_| Vec::with_capacity(usual + usual / 2))),
         };
         for (set, members) in (0..).zip(sets) {
@@ -196,28 +196,38 @@ impl Tally {
 
     /// For each clear orbit, the excess that setting it adds, up to 255. Other entries mean nothing.
     pub fn costs_of_setting(&self, costs: &mut [[u8; LANES]]) {
-        for (vector, costs) in costs.iter_mut().enumerate() {
-            let rows = self.changes[vector * LANES..]
-                .windows(LANES)
-                .step_by(self.masks.len());
-            let mut sums = [0_u8; LANES];
-            for (changes, &shared) in rows.zip(&self.shared) {
-                let room = self.allowed.saturating_sub(shared);
-                for (sum, change) in sums.iter_mut().zip(changes) {
-                    *sum = sum.saturating_add(change.saturating_sub(room));
-                }
-            }
-            *costs = sums;
+        // Several vectors at a time, since finding a set's row costs as much as using it.
+        let (mut first, costs) = (0, costs.as_flattened_mut());
+        while first < costs.len() {
+            first += match (costs.len() - first) / LANES {
+                1 => self.write_costs::<LANES>(first, costs),
+                2 | 3 => self.write_costs::<{ 2 * LANES }>(first, costs),
+                _ => self.write_costs::<{ 4 * LANES }>(first, costs),
+            };
         }
+    }
+
+    /// The costs of `K` orbits from the first on. Returns `K`.
+    #[inline(always)]
+    fn write_costs<const K: usize>(&self, first: usize, costs: &mut [u8]) -> usize {
+        let mut sums = [0_u8; K];
+        for (set, &shared) in self.shared.iter().enumerate() {
+            let changes = &self.changes[set * self.masks.len() + first..][..K];
+            let room = self.allowed.saturating_sub(shared);
+            for (sum, change) in sums.iter_mut().zip(changes) {
+                *sum = sum.saturating_add(change.saturating_sub(room));
+            }
+        }
+        costs[first..][..K].copy_from_slice(&sums);
+        K
     }
 
     /// Likewise, the excess that clearing a set orbit removes.
     pub fn gains_of_clearing(&self, gains: &mut [[u8; LANES]]) {
         gains.fill([0; LANES]);
         for (word, shared) in self.shared.chunks(64).enumerate() {
-            let violated = (shared.iter().enumerate()).fold(0, |all, (k, &shared)| {
-                all | u64::from(shared > self.allowed) << k
-            });
+            let eights = shared.as_chunks().0.iter().rev();
+            let violated = eights.fold(0, |all, &eight| all << 8 | above(self.allowed, eight));
             for set in bits(violated).map(|k| 64 * word + k) {
                 let excess = self.shared[set] - self.allowed;
                 let row = self.changes[set * self.masks.len()..]
@@ -230,6 +240,14 @@ impl Tally {
             }
         }
     }
+}
+
+/// As bits, the bytes that are above the limit. All are below 128.
+#[inline(always)]
+fn above(limit: u8, bytes: [u8; 8]) -> u64 {
+    let carried = u64::from_le_bytes(bytes) + u64::from_le_bytes([127 - limit; 8]);
+    // The product gathers the top bit of each byte.
+    (carried & 0x8080_8080_8080_8080).wrapping_mul(0x0002_0408_1020_4081) >> 56
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::anneal::tolerance;
 use super::climb::Climb;
+use super::orbits::Orbits;
 use super::packing::Packing;
 use super::step_limit::StepLimit;
 use super::tally::Plan;
@@ -18,7 +19,7 @@ const PATIENCE: u64 = 2;
 /// A turn may lose a whole orbit this many times in the square of their number: more need a calmer walk.
 const STEPS_DOWN: f32 = 8.0;
 
-/// A search among the valid matrices that have a symmetry.
+/// A search among the matrices that have a symmetry, which remembers the best valid one.
 ///
 /// Each clear orbit in turn tries to come in by clearing others. It may clear as many cells as it
 /// brings, and now and then more. Where s or t is at most 3, a walk that lasts turns to a tabu search,
@@ -35,9 +36,14 @@ pub struct Walk {
     restlessness: f32,
     /// The steps of all its turns.
     steps: u64,
-    /// How a climb would be set up, if one would pay. Once it has been, it takes all the turns.
-    plan: Option<Plan>,
-    climb: Option<Box<Climb>>,
+    method: Method,
+}
+
+#[derive(Clone)]
+enum Method {
+    /// With the plan of a climb, if one would pay later.
+    Inserting(Option<Plan>),
+    Climbing(Box<Climb>),
 }
 
 impl Walk {
@@ -47,7 +53,22 @@ impl Walk {
     #[track_caller]
     pub fn new(start: &Matrix, symmetry: &Symmetry, rng: &mut Rng) -> Walk {
         let _call = Call::begin("Walk::new");
-        let mut packing = Packing::new(start, symmetry, rng);
+        let (orbits, start) = Orbits::fit(symmetry, start);
+        Walk::on(orbits, &start, rng)
+    }
+
+    /// A whole walk, in place of another search. It ends by adding single cells.
+    #[track_caller]
+    pub(super) fn whole(orbits: Orbits, start: &Matrix, steps: u64, rng: &mut Rng) -> Matrix {
+        let before = context::steps();
+        let mut walk = Walk::on(orbits, start, rng);
+        walk.run(steps.saturating_sub(context::steps() - before), rng);
+        walk.packing.finish(&walk.best, rng)
+    }
+
+    /// From a start that has been fitted to the orbits.
+    fn on(orbits: Orbits, start: &Matrix, rng: &mut Rng) -> Walk {
+        let mut packing = Packing::new(orbits, start, rng);
         let mut waiting = rng.permutation(packing.orbits.len());
         waiting.retain(|&orbit| !packing.is_set(orbit));
         context::spend(std::mem::take(&mut packing.steps));
@@ -58,8 +79,7 @@ impl Walk {
             best_ones: packing.ones,
             restlessness: 1.0,
             steps: 0,
-            plan: Plan::of(&packing.orbits),
-            climb: None,
+            method: Method::Inserting(Plan::of(&packing.orbits)),
             packing,
         }
     }
@@ -82,7 +102,7 @@ impl Walk {
     ///
     /// From then on it does not turn to a tabu search.
     pub fn set_restlessness(&mut self, factor: f64) {
-        (self.plan, self.climb) = (None, None);
+        self.method = Method::Inserting(None);
         self.restlessness = factor.max(0.0) as f32;
     }
 
@@ -147,20 +167,30 @@ impl Walk {
     fn take_turn(&mut self, temperature: f32, rng: &mut Rng) -> bool {
         let is_due =
             |plan: &mut Plan| self.filling == 0 && self.steps >= PATIENCE * plan.set_up_steps();
-        if let Some(plan) = self.plan.take_if(is_due) {
-            let orbits = &self.packing.orbits;
-            self.climb = plan
-                .tally(orbits)
-                .map(|tally| Box::new(Climb::new(orbits, tally, &self.best)));
+        if let Method::Inserting(plan) = &mut self.method
+            && let Some(plan) = plan.take_if(is_due)
+            && let Some(tally) = plan.tally(&self.packing.orbits)
+        {
+            let climb = Climb::new(&self.packing.orbits, tally, &self.best);
+            self.method = Method::Climbing(Box::new(climb));
         }
-        let Some(climb) = &mut self.climb else {
-            return self.insert_next(temperature, rng);
+        let has_moved = match &mut self.method {
+            Method::Inserting(_) => self.insert_next(temperature, rng),
+            Method::Climbing(climb) => {
+                self.steps += climb.tally.move_steps;
+                climb.step(&self.packing.orbits, self.best_ones, rng)
+            }
         };
-        self.steps += climb.tally.move_steps;
-        let has_moved = climb.step(&self.packing.orbits, self.best_ones, rng);
-        if climb.ones >= self.best_ones && climb.tally.is_valid() {
-            self.best_ones = climb.ones;
-            self.best.copy_from_slice(&climb.set);
+        let (ones, set) = match &self.method {
+            Method::Inserting(_) => (self.packing.ones, &self.packing.set),
+            Method::Climbing(climb) if climb.ones >= self.best_ones && climb.tally.is_valid() => {
+                (climb.ones, &climb.set)
+            }
+            Method::Climbing(_) => return has_moved,
+        };
+        if ones >= self.best_ones {
+            self.best_ones = ones;
+            self.best.copy_from_slice(set);
         }
         has_moved
     }
@@ -180,21 +210,6 @@ impl Walk {
             false => self.waiting.push_back(orbit),
         }
         self.steps += std::mem::take(&mut packing.steps);
-        if packing.ones >= self.best_ones {
-            self.best_ones = packing.ones;
-            self.best.copy_from_slice(&packing.set);
-        }
         true
-    }
-}
-
-impl Matrix {
-    /// A whole walk, in place of another search. It ends by adding single cells.
-    #[track_caller]
-    pub(super) fn walk_under(&self, symmetry: &Symmetry, steps: u64, rng: &mut Rng) -> Matrix {
-        let before = context::steps();
-        let mut walk = Walk::new(self, symmetry, rng);
-        walk.run(steps.saturating_sub(context::steps() - before), rng);
-        walk.packing.finish(&walk.best, rng)
     }
 }

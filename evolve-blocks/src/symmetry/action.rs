@@ -131,7 +131,7 @@ impl Symmetry {
         let (cells, spans) = self.cell_orbits(false);
         let orbit = |(start, size): (u16, u16)| {
             let cells = cells[start.into()..][..size.into()].iter();
-            Vec::from_iter(cells.map(|&cell| (usize::from(cell / 64), usize::from(cell % 64))))
+            Vec::from_iter(cells.map(|&cell| unpacked(cell)))
         };
         spans.into_iter().map(orbit).collect()
     }
@@ -229,6 +229,12 @@ impl Symmetry {
         }
         *lines += action.degree;
     }
+}
+
+/// The row and column of a cell of [`Symmetry::cell_orbits`].
+#[inline(always)]
+pub(crate) fn unpacked(cell: u16) -> (usize, usize) {
+    (usize::from(cell / 64 % 64), usize::from(cell % 64))
 }
 
 impl Matrix {

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::action::Symmetry;
+use super::action::{Symmetry, unpacked};
 use super::permutation::{COLS, POINTS, Permutation};
 use crate::combinatorics::{bits, low_bits};
 
@@ -31,11 +31,10 @@ impl Symmetry {
 
         // A triple is listed with the first orbit that has one of its pairs.
         let mut unlisted: [u64; 64] = std::array::from_fn(|line| low_bits(lines) & !(1 << line));
-        let unpacked = |&pair: &u16| (usize::from(pair / 64), usize::from(pair % 64));
         let mut sets = Vec::new();
         for (start, length) in orbits {
             let orbit = &pairs[start.into()..][..length.into()];
-            let (a, b) = unpacked(&orbit[0]);
+            let (a, b) = unpacked(orbit[0]);
             if unlisted[a] >> b & 1 == 0 {
                 continue;
             }
@@ -45,7 +44,7 @@ impl Symmetry {
                 unlisted[a] & unlisted[b]
             };
             sets.extend(bits(thirds).map(|c| [a, b, c]));
-            for (a, b) in orbit.iter().map(unpacked) {
+            for (a, b) in orbit.iter().copied().map(unpacked) {
                 unlisted[a] &= !(1 << b);
                 unlisted[b] &= !(1 << a);
             }

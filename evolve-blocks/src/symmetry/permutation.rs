@@ -50,6 +50,19 @@ impl Permutation {
 
     /// This, and then `next`.
     pub fn then(&self, next: &Permutation) -> Permutation {
+        #[cfg(all(target_arch = "x86_64", target_feature = "avx512vbmi"))]
+        {
+            use std::arch::x86_64::{__m512i, _mm512_permutex2var_epi8};
+            use std::mem::transmute;
+            // SAFETY: the build is for a CPU with the feature, and any bytes are a value of each type.
+            unsafe {
+                let [points, [low, high]] =
+                    [self.0, next.0].map(|images| transmute::<[u8; POINTS], [__m512i; 2]>(images));
+                let images = points.map(|points| _mm512_permutex2var_epi8(low, points, high));
+                Permutation(transmute::<[__m512i; 2], [u8; POINTS]>(images))
+            }
+        }
+        #[cfg(not(all(target_arch = "x86_64", target_feature = "avx512vbmi")))]
         Permutation(self.0.map(|x| next.0[usize::from(x) % POINTS]))
     }
 
