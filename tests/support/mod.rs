@@ -78,13 +78,16 @@ impl Desk {
     ///
     /// The DSL is compiled first, so that no test sees that happen. Commands that run no block need not wait.
     pub fn command(&self, arguments: &str) -> Command {
-        static COMPILE_DSL: Once = Once::new();
         let name = arguments.split(' ').next().unwrap_or_default();
         if !["atlas", "bounds", "verify"].contains(&name) {
-            COMPILE_DSL
-                .call_once(|| drop(Ran::of(&mut self.evolve("eval diagonal --case 3x3")).ok()));
+            self.compile_dsl();
         }
         self.evolve(arguments)
+    }
+
+    fn compile_dsl(&self) {
+        static ONCE: Once = Once::new();
+        ONCE.call_once(|| drop(Ran::of(&mut self.evolve("eval diagonal --case 3x3")).ok()));
     }
 
     fn evolve(&self, arguments: &str) -> Command {
@@ -302,6 +305,7 @@ pub fn with_failing_calls(calls: &[i64], errno: i32, work: impl FnOnce() + Send)
         failure,
         arch.try_into().unwrap(),
     );
+    Desk::new().compile_dsl();
     // The filter holds for one thread and its children.
     let filtered = || {
         seccompiler::apply_filter(&BpfProgram::try_from(filter.unwrap()).unwrap()).unwrap();

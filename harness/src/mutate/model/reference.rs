@@ -50,22 +50,13 @@ pub fn is_in_scope(name: &str) -> bool {
     names.any(|word| word == name) || evolve_templates::COMMON.iter().any(is_defined)
 }
 
-/// Whether a file defines a function or a method that blocks can call. Only those are worth parsing.
-fn has_exports(source: &str) -> bool {
-    let items = source
-        .lines()
-        .filter_map(|line| line.strip_prefix("pub fn ").or(line.strip_prefix("impl ")));
-    let mut names = items.filter_map(|item| item.split(['(', '<', ' ']).next());
-    names.any(is_in_scope)
-}
-
 /// One line for each public function, under its type.
 pub fn reference(vocabulary: Vocabulary) -> String {
     let is_exported = |name: &syn::Ident| is_in_scope(&name.to_string());
     let others = FILES
         .iter()
         .map(|(path, _)| *path)
-        .filter(|path| !LOW_LEVEL.contains(path) && has_exports(source(path)));
+        .filter(|path| !LOW_LEVEL.contains(path));
     let paths = LOW_LEVEL.iter().copied().chain(others);
     let is_shown = |path: &str, signature: &syn::Signature, attributes: &[syn::Attribute]| {
         let is_hidden = attributes.iter().any(|attribute| {
