@@ -4,12 +4,14 @@
 //! met with all the sets of earlier rows that still share enough, a vector at a time and without
 //! a branch. The answers and their steps are the same on every CPU.
 
+mod vectors;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 use std::cell::RefCell;
 
 use crate::combinatorics::bits;
+use vectors::{LANES, MAX_LANES, Portable, Vectors};
 
 /// Sets of `size` rows from `among` that have ones in at least `least` of the `common` columns.
 #[derive(Clone, Copy)]
@@ -29,11 +31,6 @@ pub(crate) struct Count {
     pub steps: u64,
 }
 
-/// The words in a vector, for the count of steps.
-const LANES: usize = 8;
-/// The words in the longest vector.
-const MAX_LANES: usize = 16;
-
 thread_local! {
     /// For each size from 1 to 5, what the sets of that size share.
     static LISTS: RefCell<[Vec<u32>; 5]> = RefCell::default();
@@ -44,10 +41,28 @@ impl RowSets {
     #[inline]
     pub fn count(self, rows: &[u64; 64], cap: u32) -> Count {
         #[cfg(target_arch = "x86_64")]
-        if let Some(count) = x86::count(self, rows, cap) {
-            return count;
+        if x86::has_avx2() {
+            // SAFETY: the CPU has the features that each function enables.
+            return unsafe {
+                match crate::popcount::x86::has_avx512() {
+                    true => self.count_by_avx512(rows, cap),
+                    false => self.count_by_avx2(rows, cap),
+                }
+            };
         }
         self.count_with::<Portable>(rows, cap)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+    fn count_by_avx2(self, rows: &[u64; 64], cap: u32) -> Count {
+        self.count_with::<x86::Avx2>(rows, cap)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx512f,avx512vpopcntdq,bmi1,bmi2,popcnt")]
+    fn count_by_avx512(self, rows: &[u64; 64], cap: u32) -> Count {
+        self.count_with::<x86::Avx512>(rows, cap)
     }
 
     #[inline(always)]
@@ -150,52 +165,6 @@ fn padded(length: usize, lanes: usize) -> usize {
     (length + lanes - 1) & !(lanes - 1)
 }
 
-/// The inner loops.
-trait Vectors {
-    /// A list's length is a multiple of this, and as many zeros follow it.
-    const LANES: usize = LANES;
-
-    /// The bits of `row` at the ones of `mask`, moved together.
-    fn pack(row: u64, mask: u64) -> u32;
-    fn unpack(packed: u32, mask: u64) -> u64;
-    /// How many of the sets share `least` columns with the row.
-    fn count(sets: &[u32], row: u32, least: u32) -> u32;
-    /// Writes what those share with it, and returns how many they are.
-    fn meet(sets: &[u32], row: u32, least: u32, out: &mut [u32]) -> usize;
-}
-
-struct Portable;
-
-impl Vectors for Portable {
-    fn pack(row: u64, mask: u64) -> u32 {
-        let places = bits(mask).enumerate();
-        places.fold(0, |packed, (to, from)| {
-            packed | ((row >> from) as u32 & 1) << to
-        })
-    }
-
-    fn unpack(packed: u32, mask: u64) -> u64 {
-        let places = bits(mask).enumerate();
-        places.fold(0, |row, (from, to)| {
-            row | u64::from(packed >> from & 1) << to
-        })
-    }
-
-    fn count(sets: &[u32], row: u32, least: u32) -> u32 {
-        let is_enough = |set: &u32| u32::from((set & row).count_ones() >= least);
-        sets.iter().map(is_enough).sum()
-    }
-
-    fn meet(sets: &[u32], row: u32, least: u32, out: &mut [u32]) -> usize {
-        let mut length = 0;
-        for set in sets {
-            out[length] = set & row;
-            length += usize::from((set & row).count_ones() >= least);
-        }
-        length
-    }
-}
-
 #[test]
 fn counts_match_brute_force_and_the_portable_code() {
     use crate::combinatorics::{combinations, low_bits};
@@ -217,7 +186,10 @@ fn counts_match_brute_force_and_the_portable_code() {
         let capped = sets.count(&rows, cap);
         assert_eq!(capped, sets.count_with::<Portable>(&rows, cap));
         #[cfg(target_arch = "x86_64")]
-        assert!(x86::count_by_avx2(sets, &rows, cap).is_none_or(|count| count == capped));
+        if x86::has_avx2() {
+            // SAFETY: the features were just detected.
+            assert_eq!(capped, unsafe { sets.count_by_avx2(&rows, cap) });
+        }
         assert_eq!(capped.sets > cap, all.len() > cap as usize);
         assert!(capped.sets <= cap || all.contains(&capped.shared));
     }

@@ -18,6 +18,7 @@ mod step_limit;
 mod tabu;
 mod tally;
 mod tenure;
+mod tolerance;
 mod walk;
 
 pub use best_near::best_near;

@@ -2,43 +2,19 @@
 
 use std::arch::x86_64::*;
 
-use super::{Count, LANES, RowSets, Vectors};
-use crate::popcount::x86::{byte_counts, has_avx512, word_sums};
-
-/// By the widest vectors that the CPU has, if it has any.
-#[inline(always)]
-pub fn count(sets: RowSets, rows: &[u64; 64], cap: u32) -> Option<Count> {
-    #[target_feature(enable = "avx512f,avx512vpopcntdq,bmi1,bmi2,popcnt")]
-    fn count(sets: RowSets, rows: &[u64; 64], cap: u32) -> Count {
-        sets.count_with::<Avx512>(rows, cap)
-    }
-    match has_avx512() && has_avx2() {
-        // SAFETY: the CPU has the features that the function enables.
-        true => Some(unsafe { count(sets, rows, cap) }),
-        false => count_by_avx2(sets, rows, cap),
-    }
-}
+use super::vectors::{LANES, MAX_LANES, Vectors};
+use crate::popcount::x86::{byte_counts, word_sums};
 
 #[inline(always)]
-pub fn count_by_avx2(sets: RowSets, rows: &[u64; 64], cap: u32) -> Option<Count> {
-    #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-    fn count(sets: RowSets, rows: &[u64; 64], cap: u32) -> Count {
-        sets.count_with::<Avx2>(rows, cap)
-    }
-    // SAFETY: the CPU has the features that the function enables.
-    has_avx2().then(|| unsafe { count(sets, rows, cap) })
-}
-
-#[inline(always)]
-fn has_avx2() -> bool {
+pub fn has_avx2() -> bool {
     is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("popcnt")
 }
 
-/// Only [`count_by_avx2`] uses it, so its methods run only where the CPU has their features.
-struct Avx2;
+/// Only `count_by_avx2` uses it, so its methods run only where the CPU has their features.
+pub struct Avx2;
 
 /// For each choice of lanes, their numbers, moved to the front.
 static CHOSEN: [[u32; LANES]; 256] = {
@@ -111,8 +87,8 @@ impl Vectors for Avx2 {
     }
 }
 
-/// Only [`count`] uses it, so its methods run only where the CPU has their features.
-struct Avx512;
+/// Only `count_by_avx512` uses it, so its methods run only where the CPU has their features.
+pub struct Avx512;
 
 /// As [`shared`], for twice as many sets.
 #[inline]
@@ -126,7 +102,7 @@ fn shared_512(sets: &[u32; Avx512::LANES], row: u32, least: u32) -> (__m512i, u1
 }
 
 impl Vectors for Avx512 {
-    const LANES: usize = super::MAX_LANES;
+    const LANES: usize = MAX_LANES;
 
     #[inline(always)]
     fn pack(row: u64, mask: u64) -> u32 {

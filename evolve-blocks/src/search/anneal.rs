@@ -3,6 +3,7 @@
 use super::best::Best;
 use super::orbits::Orbits;
 use super::step_limit::StepLimit;
+use super::tolerance::tolerance;
 use super::walk::Walk;
 use crate::findings::Call;
 use crate::kernel::{Board, CostTable, is_valid};
@@ -158,17 +159,6 @@ fn excess_change(board: &mut Board, orbits: &Orbits, orbit: usize, limit: i64, v
 fn temperature(heat: f64, used: f32) -> f32 {
     let hot = (heat as f32).clamp(0.01, 100.0);
     1.0 / ((1.0 - used) / hot + used / COLD.min(hot))
-}
-
-/// The largest loss to accept: −temperature · ln u, for u drawn from the top bits of `random`.
-///
-/// A float's bits are a piecewise linear logarithm, which is quick and the same on every machine.
-#[inline(always)]
-pub(super) fn tolerance(temperature: f32, random: u64) -> f32 {
-    const TOP: f32 = (1u32 << 31) as f32;
-    let drawn = (random >> 33) as i32 as f32;
-    let minus_log2 = (TOP.to_bits() - drawn.to_bits()) as i32 as f32;
-    minus_log2 * (temperature * (std::f32::consts::LN_2 / (1 << 23) as f32))
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@
 //!
 //! Only what two rows share beyond the usual counts: many fine matrices have rows that share nothing.
 
-use super::anneal::tolerance;
+use super::tolerance::tolerance;
 use crate::combinatorics::bits;
 
 /// How readily a move that adds cycles is taken, as a share of the usual change.

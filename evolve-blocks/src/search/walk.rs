@@ -2,12 +2,12 @@
 
 use std::collections::VecDeque;
 
-use super::anneal::tolerance;
 use super::climb::Climb;
 use super::orbits::Orbits;
 use super::packing::Packing;
 use super::step_limit::StepLimit;
 use super::tally::Plan;
+use super::tolerance::tolerance;
 use crate::context;
 use crate::findings::Call;
 use crate::matrix::Matrix;
