@@ -4,6 +4,7 @@ mod anneal;
 mod best;
 mod best_near;
 mod climb;
+mod compete;
 mod cycles;
 mod densest;
 mod greedy;
@@ -22,8 +23,9 @@ mod tolerance;
 mod walk;
 
 pub use best_near::best_near;
-pub(crate) use best_near::compete;
+pub(crate) use compete::compete;
 pub use race::race;
+pub(crate) use race::ranking;
 pub use restarts::{best_of, portfolio};
 pub(crate) use step_limit::StepLimit;
 pub use walk::Walk;

@@ -2,6 +2,7 @@
 
 mod action;
 mod automorphism;
+mod characters;
 mod cosets;
 mod families;
 mod fields;
@@ -12,5 +13,6 @@ mod permutation;
 
 pub use action::Symmetry;
 pub(crate) use action::unpacked;
+pub(crate) use characters::Characters;
 pub(crate) use fields::of_a_field;
 pub use group::Group;

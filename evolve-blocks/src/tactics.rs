@@ -9,8 +9,8 @@ use crate::context::{self, case};
 use crate::findings::Call;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
-use crate::search::{StepLimit, Walk, best_near, best_of, compete, race};
-use crate::symmetry::{Group, Symmetry, of_a_field};
+use crate::search::{StepLimit, Walk, best_near, best_of, compete, ranking};
+use crate::symmetry::{Characters, Group, Symmetry, of_a_field};
 
 // Every number that tunes a tactic.
 
@@ -19,14 +19,12 @@ const FITTING_QUARTERS: u64 = 1;
 /// The actions that are drawn of each group, on average. A group costs as much as five of them.
 const ACTIONS_PER_GROUP: usize = 10;
 /// The share of actions in which a side has the case's own lines, or one more, whatever the reach.
-const CLOSE_SIZES: f64 = 0.7;
-/// An action that forces two lines to agree in a greater share of their cells is drawn again.
-const MAX_OVERLAP: f64 = 0.55;
-/// So is one that leaves more than this multiple of the orbits that were asked for.
+const CLOSE_SIZES: f64 = 0.5;
+/// An action may leave this multiple of the orbits that were asked for.
 const SPARE_ORBITS: f64 = 1.4;
-/// After so many such actions in a row, another group is drawn.
-const POOR_ACTIONS: usize = 5;
-/// No more actions than this are refused in a row, since in a tiny case they all may be poor.
+/// A group that gives no fit action so many times in a row is replaced.
+const POOR_ACTIONS: usize = 3;
+/// After so many failures in a row any action is taken, since in a tiny case they all may be poor.
 const REDRAWS: usize = 30;
 /// A field's action must have less overlap than this. After so many draws, a cyclic group stands in.
 const FIELD_OVERLAP: f64 = 0.45;
@@ -201,29 +199,31 @@ fn under_actions(
     steps: u64,
     rng: &mut Rng,
 ) -> Matrix {
-    let (mut group, (m, n, ..)) = (draw_group(rng), case());
+    let ((m, n, ..), most_orbits) = (case(), (SPARE_ORBITS * most_orbits as f64) as usize);
+    let mut characters = Characters::of(draw_group(rng));
     let mut draw = |rng: &mut Rng| {
-        for redraws in 0.. {
-            if rng.below(ACTIONS_PER_GROUP) == 0 || redraws % (POOR_ACTIONS + 1) == POOR_ACTIONS {
-                group = draw_group(rng);
+        let fit = (0..REDRAWS).find_map(|failures| {
+            if rng.below(ACTIONS_PER_GROUP) == 0 || (failures > 0 && failures % POOR_ACTIONS == 0) {
+                characters = Characters::of(draw_group(rng));
             }
-            let symmetry = group.acting(around(m, reach, rng), around(n, reach, rng), rng);
-            let walk = Walk::new(&Matrix::zeros(0, 0), &symmetry, rng);
-            let has_few_orbits = walk.orbits() as f64 <= SPARE_ORBITS * most_orbits as f64;
-            if redraws == REDRAWS || (has_few_orbits && walk.overlap() <= MAX_OVERLAP) {
-                return walk;
-            }
-        }
-        unreachable!("the last draw is taken")
+            characters.acting(
+                around(m, reach, rng),
+                around(n, reach, rng),
+                most_orbits,
+                rng,
+            )
+        });
+        let symmetry = fit.unwrap_or_else(|| characters.group.acting(m..m + 1, n..n + 1, rng));
+        Walk::new(&Matrix::zeros(0, 0), &symmetry, rng)
     };
     raced(&mut draw, steps, rng)
 }
 
-/// Races the walks, and brings the winners to the case's size.
+/// Races the walks, and brings the best to the case's size.
 fn raced(draw: &mut dyn FnMut(&mut Rng) -> Walk, steps: u64, rng: &mut Rng) -> Matrix {
     let ((m, n, ..), fitting) = (case(), steps / 4 * FITTING_QUARTERS);
-    let winners = race(steps - fitting, rng, draw);
-    compete(winners.iter().map(Walk::best).collect(), m, n, fitting, rng)
+    let walks = ranking(steps - fitting, rng, draw);
+    compete(walks.map(|walk| walk.best()), m, n, fitting, rng)
 }
 
 /// The orders of the groups that leave the case about this many orbits of cells.

@@ -161,6 +161,7 @@ impl CostTable {
         let mut flip = Flip { sign, column };
         match g.m.max(g.n) {
             ..=32 => self.after_one::<32>(&mut flip, &chosen, among),
+            33..=48 => self.after_one::<48>(&mut flip, &chosen, among),
             _ => self.after_one::<64>(&mut flip, &chosen, among),
         }
         for (costs, change) in self.costs[..self.board.g.m].iter_mut().zip(flip.column.0) {

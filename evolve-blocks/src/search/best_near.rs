@@ -2,14 +2,14 @@
 
 use std::cmp::Reverse;
 
+use super::compete::compete;
 use super::step_limit::StepLimit;
-use crate::clock::out_of_time;
 use crate::context;
 use crate::findings::Call;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
 
-/// How many tries are resized in earnest.
+/// How many tries are resized.
 const FINALISTS: usize = 6;
 
 /// Like best_of for tries of any size: the 6 that a quick cut rates best are resized and polished.
@@ -57,30 +57,4 @@ fn shortlist(
         }
     }
     leaders.into_iter().map(|leader| leader.2).collect()
-}
-
-/// Resizes and polishes each finalist, and then the best third of them again, for longer.
-pub(crate) fn compete(
-    finalists: Vec<Matrix>,
-    m: usize,
-    n: usize,
-    steps: u64,
-    rng: &mut Rng,
-) -> Matrix {
-    let mut results: Vec<(Matrix, Matrix)> =
-        Vec::from_iter(finalists.into_iter().map(|g| (g, Matrix::zeros(m, n))));
-    for entrants in [FINALISTS, FINALISTS / 3] {
-        let share = steps / 4 / entrants as u64;
-        for (place, (source, best)) in results.iter_mut().take(entrants).enumerate() {
-            if (place > 0 || best.ones() > 0) && out_of_time() {
-                break;
-            }
-            let g = source.densest(m, n, share, rng).tabu(share, rng);
-            if g.ones() >= best.ones() {
-                *best = g;
-            }
-        }
-        results.sort_by_key(|(_, best)| Reverse(best.ones()));
-    }
-    results[0].1
 }

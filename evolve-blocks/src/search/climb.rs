@@ -2,7 +2,7 @@
 
 use super::orbits::Orbits;
 use super::tally::{LANES, MAX_ORBITS, Tally};
-use super::tenure::{tenure, tie_breaker};
+use super::tenure::tenure;
 use crate::combinatorics::bits;
 use crate::context;
 use crate::rng::Rng;
@@ -93,4 +93,15 @@ impl Climb {
         self.set[orbit / 64] ^= 1 << (orbit % 64);
         self.tally.flip(orbit);
     }
+}
+
+/// Sixteen bits that look random, and differ from move to move.
+#[inline(always)]
+fn tie_breaker(at: usize, salt: u32) -> u32 {
+    salt.wrapping_add(at as u32).wrapping_mul(salt) >> 16
+}
+
+#[test]
+fn the_largest_salt_does_not_overflow() {
+    assert_eq!(tie_breaker(4_095, u32::MAX), 0xffff);
 }

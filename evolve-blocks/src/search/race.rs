@@ -1,6 +1,7 @@
 //! Successive halving: many short walks, of which the best go on.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use super::step_limit::StepLimit;
 use super::walk::Walk;
@@ -8,30 +9,52 @@ use crate::context;
 use crate::findings::Call;
 use crate::rng::Rng;
 
-/// The walks that go on from the heats.
-const QUALIFIERS: usize = 48;
+/// The share of the steps for the heats, and the rounds that a walk gets in them.
+const HEATS_SHARE: f64 = 0.38;
+const HEAT_ROUNDS: usize = 2;
+/// The walks that go on from the heats, and the stages after each of which half of them drop out.
+const QUALIFIERS: usize = 96;
+const STAGES: u64 = 3;
 /// The walks that are left at the end.
 const WINNERS: usize = 6;
-/// The rounds that a walk gets in the heats.
-const HEAT_ROUNDS: usize = 2;
 
-/// Draws walks for half the steps, then halves the 48 of most worth down to 6, best first.
+/// Draws many short walks, and halves the 96 of most worth three times. Returns up to 6, best first.
 #[track_caller]
 pub fn race(steps: u64, rng: &mut Rng, mut draw: impl FnMut(&mut Rng) -> Walk) -> Vec<Walk> {
+    ranking(steps, rng, &mut draw).take(WINNERS).collect()
+}
+
+/// All the qualifiers of a race, best first.
+#[track_caller]
+pub(crate) fn ranking(
+    steps: u64,
+    rng: &mut Rng,
+    draw: &mut dyn FnMut(&mut Rng) -> Walk,
+) -> impl Iterator<Item = Walk> + use<> {
     let _call = Call::begin("race");
     let end = context::steps().saturating_add(steps);
-    let mut field = heats(steps / 2, rng, &mut draw);
-    let rounds = (field.len() / WINNERS).max(1).ilog2() + 1;
-    for left in (1..=rounds).rev() {
-        let share = end.saturating_sub(context::steps()) / u64::from(left) / field.len() as u64;
-        for (worth, walk) in &mut field {
-            walk.run(share, rng);
+    let mut field = heats((steps as f64 * HEATS_SHARE) as u64, rng, draw);
+    let mut running = field.len();
+    for stages in (1..=STAGES).rev() {
+        // A walk on few orbits has soon found its best.
+        let need = |walk: &Walk| (walk.orbits().pow(3).isqrt() + 1) as u64;
+        let needs: u64 = field[..running].iter().map(|(_, walk)| need(walk)).sum();
+        let unit = end.saturating_sub(context::steps()) as f64 / (stages * needs) as f64;
+        for (worth, walk) in &mut field[..running] {
+            walk.run((unit * need(walk) as f64) as u64, rng);
             *worth = walk.worth();
         }
         field.sort_by_key(|&(worth, _)| Reverse(worth));
-        field.truncate((field.len() / 2).max(WINNERS));
+        let mut seen = BTreeSet::new();
+        field.retain(|(worth, walk)| seen.insert((*worth, looks(walk))));
+        running = (running / 2).max(WINNERS).min(field.len());
     }
-    field.into_iter().map(|(_, walk)| *walk).collect()
+    field.into_iter().map(|(_, walk)| *walk)
+}
+
+/// Walks that agree in these are most often the same but for the order of their lines.
+fn looks(walk: &Walk) -> ((usize, usize), usize, usize) {
+    (walk.symmetry().size(), walk.orbits(), walk.ones())
 }
 
 /// The best walks with their worth, no two of them alike.
@@ -45,7 +68,6 @@ fn heats(
     while field.is_empty() || !limit.is_spent(context::steps()) {
         let mut walk = draw(rng);
         walk.rounds(HEAT_ROUNDS, rng);
-        let looks = |walk: &Walk| (walk.symmetry().size(), walk.orbits(), walk.ones());
         let worth = walk.worth();
         let place = field.partition_point(|&(other, _)| other >= worth);
         if place < QUALIFIERS && field.iter().all(|(_, other)| looks(other) != looks(&walk)) {

@@ -18,13 +18,16 @@ const DRAWS: usize = 60;
 const FEW_INVOLUTIONS: f64 = 0.1;
 /// How steeply the chance falls beyond that: to a fifth, at a share of a third.
 const INVOLUTION_PENALTY: f64 = 2.0;
+/// An action is drawn by its degree to one of these powers.
+pub(super) const BIASES: [i32; 3] = [2, 3, 5];
 
 /// A finite group, with its actions on the cosets of its subgroups.
 #[derive(Clone, Debug)]
 pub struct Group {
-    order: usize,
     /// The first is on a single point.
-    actions: Arc<[Action]>,
+    pub(super) actions: Arc<[Action]>,
+    /// Each element after the identity, as an earlier element and a generator.
+    pub(super) factors: Arc<[(usize, usize)]>,
 }
 
 impl Group {
@@ -67,8 +70,8 @@ impl Group {
         };
         let degrees = (1..=order).filter(|&k| order.is_multiple_of(k));
         Group {
-            order,
             actions: degrees.map(on).collect(),
+            factors: (1..order).map(|power| (power - 1, 0)).collect(),
         }
     }
 
@@ -82,14 +85,14 @@ impl Group {
 
     fn of(elements: &Elements, generators: &[Permutation]) -> Group {
         Group {
-            order: elements.permutations.len(),
             actions: cosets::actions(elements, generators).into(),
+            factors: elements.factors[..].into(),
         }
     }
 
     /// Its number of elements.
     pub fn order(&self) -> usize {
-        self.order
+        self.factors.len() + 1
     }
 
     /// The sizes of its actions on the cosets of subgroups, rising from 1.
@@ -129,24 +132,35 @@ impl Group {
             m.start,
             n.start
         );
-        let bias = rng.pick(&[2, 3, 5]);
+        let bias = rng.pick(&BIASES);
         let rows = self.split(m, &[], bias, rng);
-        // The two sides of a good matrix tend to look alike.
-        let cols = match rng.below(3) {
-            0 => self.split(n, &rows, bias, rng),
-            1 => self.split(
-                n,
-                &Vec::from_iter(rows.iter().map(|&k| self.twin(k, rng))),
-                bias,
-                rng,
-            ),
-            _ => self.split(n, &[], bias, rng),
+        self.on_cosets(&rows, &self.split_beside(&rows, n, bias, rng))
+    }
+
+    /// A split of the second side. The two sides of a good matrix tend to look alike.
+    pub(super) fn split_beside(
+        &self,
+        rows: &[usize],
+        sizes: Range<usize>,
+        bias: i32,
+        rng: &mut Rng,
+    ) -> Vec<usize> {
+        let first = match rng.below(3) {
+            0 => rows.to_vec(),
+            1 => rows.iter().map(|&k| self.twin(k, rng)).collect(),
+            _ => Vec::new(),
         };
-        self.on_cosets(&rows, &cols)
+        self.split(sizes, &first, bias, rng)
     }
 
     /// Actions whose degrees sum to a number in `sizes`, beginning with those of `first` that fit.
-    fn split(&self, sizes: Range<usize>, first: &[usize], bias: i32, rng: &mut Rng) -> Vec<usize> {
+    pub(super) fn split(
+        &self,
+        sizes: Range<usize>,
+        first: &[usize],
+        bias: i32,
+        rng: &mut Rng,
+    ) -> Vec<usize> {
         let most = sizes.end.saturating_sub(1).clamp(sizes.start, COLS);
         let (mut first, mut picks, mut total) = (first.iter().copied(), Vec::new(), 0);
         while total < sizes.start {
@@ -208,9 +222,10 @@ impl Symmetry {
     pub(crate) fn extended(mut self, m: Range<usize>, n: Range<usize>, rng: &mut Rng) -> Symmetry {
         let own = || Some(Group::listed(&self.generators)?.actions);
         let actions = self.actions.clone().or_else(own);
-        // Its order is not asked for. A group that is too large to list adds fixed lines.
-        let group = actions.map_or(Group::cyclic(1), |actions| Group { order: 0, actions });
-        let bias = rng.pick(&[2, 3, 5]);
+        // Its elements are not asked for. A group that is too large to list adds fixed lines.
+        let mut group = Group::cyclic(1);
+        group.actions = actions.unwrap_or(group.actions);
+        let bias = rng.pick(&BIASES);
         for (side, (sizes, lines)) in [(m, self.m), (n, self.n)].into_iter().enumerate() {
             let [start, end] = [sizes.start.min(COLS), sizes.end.min(COLS + 1)];
             let missing = start.saturating_sub(lines)..end.saturating_sub(lines);
