@@ -8,6 +8,7 @@
 
 mod board;
 mod cost_table;
+mod counters;
 mod validity;
 
 pub(crate) use board::{Board, Cell};

@@ -1,78 +1,103 @@
 //! One question, asked of all rows at once: which of them have enough ones inside a mask?
 //!
-//! The AVX-512, AVX2 and portable answers are identical.
+//! AVX-512 counts the ones of each row. Other CPUs add up the mask's columns, which are few.
+//! The answers are identical.
 
-use crate::combinatorics::bits;
+use crate::matrix::Matrix;
 
-/// Row masks split into 32-bit halves, so that 16 rows of a narrow matrix fill one vector.
+/// The columns that are added between two branches.
+const BATCH: usize = 8;
+
+/// A matrix, laid out for both ways of counting.
 #[derive(Clone)]
 #[repr(C, align(64))]
 pub(crate) struct Lanes {
+    /// Row masks in 32-bit halves, so that 16 rows of a narrow matrix fill one vector.
     low: [u32; 64],
     high: [u32; 64],
+    /// A byte for each cell. The last column is empty, and pads a batch.
+    columns: [[u8; 64]; 65],
     height: usize,
     wide: bool,
 }
 
 impl Lanes {
-    pub fn new(height: usize, width: usize) -> Lanes {
+    pub fn new(g: &Matrix) -> Lanes {
+        let mut columns = [[0; 64]; 65];
+        for (bytes, col) in columns.iter_mut().zip(&g.cols[..g.n]) {
+            for (bytes, eight) in bytes.as_chunks_mut().0.iter_mut().zip(col.to_le_bytes()) {
+                *bytes = std::array::from_fn::<_, 8, _>(|k| u8::from(eight & 1 << k != 0));
+            }
+        }
         Lanes {
-            low: [0; 64],
-            high: [0; 64],
-            height,
-            wide: width > 32,
+            low: g.rows.map(|row| row as u32),
+            high: g.rows.map(|row| (row >> 32) as u32),
+            columns,
+            height: g.m,
+            wide: g.n > 32,
         }
     }
 
+    /// Enters a flip of cell (i, j), after which its row is this.
     #[inline(always)]
-    pub fn store(&mut self, i: usize, row: u64) {
-        self.low[i] = row as u32;
-        self.high[i] = (row >> 32) as u32;
+    pub fn flip(&mut self, i: usize, j: usize, row: u64) {
+        (self.low[i], self.high[i]) = (row as u32, (row >> 32) as u32);
+        self.columns[j][i] ^= 1;
     }
 
-    /// The rows of `among` that have at least `least` ones inside `mask`.
+    /// For each number, the rows that have at least so many ones inside `mask`. With 0, rows beyond the last may be named.
     #[inline(always)]
-    pub fn sharing(&self, among: u64, mask: u64, least: u32) -> u64 {
+    pub fn sharing<const K: usize>(&self, mask: u64, least: [u32; K]) -> [u64; K] {
         #[cfg(target_arch = "x86_64")]
-        {
-            // A build for this CPU decides at compile time; a build for any CPU asks.
-            let generic = !cfg!(target_feature = "avx2");
-            if (generic || cfg!(target_feature = "avx512vpopcntdq")) && x86::has_avx512() {
-                // SAFETY: the CPU has the features that the function enables.
-                return among & unsafe { x86::avx512(self, mask, least) };
-            }
-            if is_x86_feature_detected!("avx2") {
-                // SAFETY: as above.
-                return among & unsafe { x86::avx2(self, mask, least) };
-            }
+        if x86::counts_by_rows() {
+            // SAFETY: the CPU has the features that the function enables.
+            return least.map(|least| unsafe { x86::avx512(self, mask, least) });
         }
-        self.portable(among, mask, least)
+        match self.height {
+            ..=32 => self.by_columns::<32, K>(mask, least),
+            _ => self.by_columns::<64, K>(mask, least),
+        }
     }
 
-    #[inline]
-    fn portable(&self, among: u64, mask: u64, least: u32) -> u64 {
-        bits(among).fold(0, |found, i| {
-            let row = u64::from(self.high[i]) << 32 | u64::from(self.low[i]);
-            found | u64::from((row & mask).count_ones() >= least) << i
-        })
-    }
-
-    /// Joins the answers for groups of `G` rows, unrolled for each range of sizes.
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    fn gather<const G: usize>(&self, group: impl Fn(usize, bool) -> u64) -> u64 {
-        let upto = |height: usize, wide: bool| {
-            (0..height / G).fold(0, |found, at| found | group(at * G, wide) << (at * G))
-        };
-        match (self.height, self.wide) {
-            (..=16, false) => upto(16, false),
-            (..=32, false) => upto(32, false),
-            (..=32, true) => upto(32, true),
-            (..=48, false) => upto(48, false),
-            (..=48, true) => upto(48, true),
-            _ => upto(64, true),
+    fn by_columns<const H: usize, const K: usize>(
+        &self,
+        mut mask: u64,
+        least: [u32; K],
+    ) -> [u64; K] {
+        let mut counts = [0_u8; H];
+        loop {
+            let batch: [&[u8; 64]; BATCH] = std::array::from_fn(|_| {
+                let column = &self.columns[mask.trailing_zeros() as usize];
+                mask &= mask.wrapping_sub(1);
+                column
+            });
+            counts = std::array::from_fn(|i| {
+                (batch.iter()).fold(counts[i], |count, column| count.wrapping_add(column[i]))
+            });
+            if mask == 0 {
+                break;
+            }
         }
+        let mut found = [0; K];
+        for (half, counts) in counts.as_chunks().0.iter().enumerate() {
+            for (found, least) in found.iter_mut().zip(least) {
+                *found |= u64::from(at_least(counts, least as u8)) << (32 * half);
+            }
+        }
+        found
     }
+}
+
+/// As bits, the counts that reach `least`. All are below 128.
+#[inline(always)]
+fn at_least(counts: &[u8; 32], least: u8) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") {
+        // SAFETY: the feature was just detected.
+        return unsafe { x86::at_least(counts, least) };
+    }
+    (counts.iter().rev()).fold(0, |found, &count| found << 1 | u32::from(count >= least))
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -86,15 +111,21 @@ pub(crate) mod x86 {
         is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512vpopcntdq")
     }
 
+    /// A build for this CPU decides at compile time; a build for any CPU asks.
+    #[inline(always)]
+    pub(super) fn counts_by_rows() -> bool {
+        (!cfg!(target_feature = "avx2") || cfg!(target_feature = "avx512vpopcntdq")) && has_avx512()
+    }
+
     #[inline]
     #[target_feature(enable = "avx512f,avx512vpopcntdq")]
-    pub fn avx512(lanes: &Lanes, mask: u64, least: u32) -> u64 {
+    pub(super) fn avx512(lanes: &Lanes, mask: u64, least: u32) -> u64 {
         let count = |halves: &[u32], mask: u64| {
             // SAFETY: the slice holds the 16 words that are loaded.
             let rows = unsafe { _mm512_loadu_si512(halves[..16].as_ptr().cast()) };
             _mm512_popcnt_epi32(_mm512_and_si512(rows, _mm512_set1_epi32(mask as i32)))
         };
-        lanes.gather::<16>(|at, wide| {
+        gather(lanes, |at, wide| {
             let mut counts = count(&lanes.low[at..], mask);
             if wide {
                 counts = _mm512_add_epi32(counts, count(&lanes.high[at..], mask >> 32));
@@ -103,64 +134,44 @@ pub(crate) mod x86 {
         })
     }
 
-    /// The ones in each byte. AVX2 has no popcount, so this looks up each nibble.
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub fn byte_counts(x: __m256i) -> __m256i {
-        let ones_in_nibble = _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
-        let table = _mm256_broadcastsi128_si256(ones_in_nibble);
-        let look_up = |x| _mm256_shuffle_epi8(table, _mm256_and_si256(x, _mm256_set1_epi8(15)));
-        _mm256_add_epi8(look_up(x), look_up(_mm256_srli_epi16(x, 4)))
-    }
-
-    /// The sum of the bytes of each word.
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub fn word_sums(bytes: __m256i) -> __m256i {
-        let pairs = _mm256_maddubs_epi16(bytes, _mm256_set1_epi8(1));
-        _mm256_madd_epi16(pairs, _mm256_set1_epi16(1))
-    }
-
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub(super) fn avx2(lanes: &Lanes, mask: u64, least: u32) -> u64 {
-        let count_bytes = |halves: &[u32], mask: u64| {
-            // SAFETY: the slice holds the 8 words that are loaded.
-            let rows = unsafe { _mm256_loadu_si256(halves[..8].as_ptr().cast()) };
-            byte_counts(_mm256_and_si256(rows, _mm256_set1_epi32(mask as i32)))
+    /// Joins the answers for groups of 16 rows, unrolled for each range of sizes.
+    #[inline(always)]
+    fn gather(lanes: &Lanes, group: impl Fn(usize, bool) -> u64) -> u64 {
+        let upto = |height: usize, wide: bool| {
+            (0..height / 16).fold(0, |found, at| found | group(at * 16, wide) << (at * 16))
         };
-        lanes.gather::<8>(|at, wide| {
-            let mut bytes = count_bytes(&lanes.low[at..], mask);
-            if wide {
-                bytes = _mm256_add_epi8(bytes, count_bytes(&lanes.high[at..], mask >> 32));
-            }
-            let enough = _mm256_cmpgt_epi32(word_sums(bytes), _mm256_set1_epi32(least as i32 - 1));
-            _mm256_movemask_ps(_mm256_castsi256_ps(enough)) as u64
-        })
+        match (lanes.height, lanes.wide) {
+            (..=16, false) => upto(16, false),
+            (..=32, false) => upto(32, false),
+            (..=32, true) => upto(32, true),
+            (..=48, false) => upto(48, false),
+            (..=48, true) => upto(48, true),
+            _ => upto(64, true),
+        }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(super) fn at_least(counts: &[u8; 32], least: u8) -> u32 {
+        // SAFETY: the array holds the bytes that are loaded.
+        let counts = unsafe { _mm256_loadu_si256(counts.as_ptr().cast()) };
+        _mm256_movemask_epi8(_mm256_cmpgt_epi8(counts, _mm256_set1_epi8(least as i8 - 1))) as u32
     }
 }
 
-#[cfg(all(test, target_arch = "x86_64"))]
-mod tests {
-    use super::*;
-    use crate::combinatorics::low_bits;
-    use crate::rng::Rng;
-
-    #[test]
-    fn every_path_that_this_cpu_has_agrees_with_the_portable_one() {
-        let mut rng = Rng::new(1);
-        for _ in 0..20_000 {
-            let (m, n) = (rng.range(1..65), rng.range(1..65));
-            let mut lanes = Lanes::new(m, n);
-            (0..m).for_each(|i| lanes.store(i, rng.next_u64() & low_bits(n)));
-            let (all, least) = (low_bits(m), rng.below(8) as u32);
-            let mask = rng.next_u64() & rng.next_u64();
-            let expected = lanes.portable(all, mask, least);
-            assert_eq!(lanes.sharing(all, mask, least), expected);
-            if is_x86_feature_detected!("avx2") {
-                // SAFETY: the feature was just detected.
-                assert_eq!(all & unsafe { x86::avx2(&lanes, mask, least) }, expected);
-            }
-        }
+#[test]
+fn every_path_that_this_cpu_has_agrees_with_a_plain_count() {
+    let mut rng = crate::rng::Rng::new(1);
+    for _ in 0..3_000 {
+        let mut g = Matrix::from_fn(rng.range(1..65), rng.range(1..65), |_, _| rng.unit() < 0.5);
+        let mut lanes = Lanes::new(&g);
+        let (i, j) = (rng.below(g.m), rng.below(g.n));
+        g.set(i, j, !g.get(i, j));
+        lanes.flip(i, j, g.rows[i]);
+        let (mask, least) = (rng.next_u64() & rng.next_u64(), rng.range(1..8) as u32);
+        let is_enough = |&i: &usize| (g.rows[i] & mask).count_ones() >= least;
+        let expected = [(0..g.m).filter(is_enough).map(|i| 1 << i).sum()];
+        assert_eq!(lanes.sharing(mask, [least]), expected);
+        assert_eq!(lanes.by_columns::<64, 1>(mask, [least]), expected);
     }
 }

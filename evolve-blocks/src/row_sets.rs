@@ -8,7 +8,7 @@ mod vectors;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-use std::cell::RefCell;
+use std::cell::Cell;
 
 use crate::combinatorics::bits;
 use vectors::{LANES, MAX_LANES, Portable, Vectors};
@@ -33,7 +33,7 @@ pub(crate) struct Count {
 
 thread_local! {
     /// For each size from 1 to 5, what the sets of that size share.
-    static LISTS: RefCell<[Vec<u32>; 5]> = RefCell::default();
+    static LISTS: Cell<Option<Box<[Vec<u32>; 5]>>> = const { Cell::new(None) };
 }
 
 impl RowSets {
@@ -81,9 +81,9 @@ impl RowSets {
         count.steps = 4 + u64::from(self.among.count_ones() / 4);
         if length >= self.size {
             // Taken out and put back, since a closure would not have the caller's CPU features.
-            let mut lists = LISTS.take();
+            let mut lists = LISTS.take().unwrap_or_default();
             self.count_packed::<V>(&packed[..length], &mut lists, cap, &mut count);
-            LISTS.set(lists);
+            LISTS.set(Some(lists));
         }
         count
     }

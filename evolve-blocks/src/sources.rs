@@ -28,6 +28,7 @@ pub const FILES: &[(&str, &str)] = files![
     "kernel.rs",
     "kernel/board.rs",
     "kernel/cost_table.rs",
+    "kernel/counters.rs",
     "kernel/validity.rs",
     "layout.rs",
     "matrix.rs",

@@ -30,12 +30,10 @@ impl Board {
             true => (g.transposed(), t, s),
             false => (*g, s, t),
         };
-        let mut lanes = Lanes::new(g.m, g.n);
-        (0..g.m).for_each(|i| lanes.store(i, g.rows[i]));
         Board {
             g,
             transposed,
-            lanes,
+            lanes: Lanes::new(&g),
             s,
             allowed: t as u32 - 1,
             steps: 100,
@@ -79,7 +77,7 @@ impl Board {
     pub fn flip(&mut self, (i, j): Cell) {
         self.g.rows[i & 63] ^= 1 << j;
         self.g.cols[j & 63] ^= 1 << i;
-        self.lanes.store(i & 63, self.g.rows[i & 63]);
+        self.lanes.flip(i & 63, j & 63, self.g.rows[i & 63]);
     }
 
     /// The cell's cost if that is at most `cap`; otherwise a number above `cap` and at most the cost.
@@ -126,7 +124,7 @@ impl Board {
 
     #[inline(always)]
     fn partners(&self, among: u64, common: u64) -> u64 {
-        self.lanes.sharing(among, common, self.allowed)
+        among & self.lanes.sharing(common, [self.allowed])[0]
     }
 
     /// The whole of the work for s = 3. It has no early exit, which costs more in mispredicted

@@ -1,15 +1,11 @@
 //! A board that keeps every cell's cost up to date, so that judging a move is one lookup.
 
 use super::board::{Board, Cell};
+use super::counters::{Counters, add, extreme};
 use super::validity::is_valid;
 use crate::clock::out_of_time;
 use crate::combinatorics::{bits, low_bits};
 use crate::matrix::Matrix;
-
-/// One counter for each cell of a line.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Counters([i32; 64]);
 
 pub(crate) struct CostTable {
     pub board: Board,
@@ -20,7 +16,8 @@ pub(crate) struct CostTable {
 
 /// The flip whose effects are being entered.
 struct Flip {
-    sign: i32,
+    /// One more or one less, as counters wrap.
+    sign: u16,
     /// Changes to the costs in the flipped cell's column.
     column: Counters,
 }
@@ -61,7 +58,7 @@ macro_rules! descend {
                 return self.enter::<W, $k>(flip, chosen, among);
             }
             let least = self.board.allowed - 1;
-            let mut among = self.board.lanes.sharing(among, chosen.common, least);
+            let mut among = among & self.board.lanes.sharing(chosen.common, [least])[0];
             self.board.steps += 2;
             for row in bits(among) {
                 among &= among - 1;
@@ -75,15 +72,15 @@ macro_rules! descend {
 impl CostTable {
     /// `None` if time runs out, or as soon as it seems that it would take more than `steps`.
     pub fn within(g: &Matrix, steps: u64) -> Option<Box<CostTable>> {
-        /// No search mends a matrix in which one cell costs this much.
-        const MAX_COST: u32 = 1 << 16;
+        /// No search mends a matrix in which one cell costs this much. A counter holds four times more.
+        const MAX_COST: u32 = 1 << 14;
         let (mut board, is_valid) = (Board::new(g), is_valid(g));
         let mut costs = [Counters([0; 64]); 64];
         for (i, costs) in costs[..board.g.m].iter_mut().enumerate() {
             for (j, counter) in costs.0[..board.g.n].iter_mut().enumerate() {
                 if !(is_valid && board.get((i, j))) {
                     let cost = Some(board.cost((i, j), MAX_COST)).filter(|&cost| cost <= MAX_COST);
-                    *counter = cost? as i32;
+                    *counter = cost? as u16;
                 }
             }
             if board.steps / (i as u64 + 1) * board.g.m as u64 > steps || out_of_time() {
@@ -100,7 +97,7 @@ impl CostTable {
 
     #[inline(always)]
     pub fn cost(&self, (i, j): Cell) -> i32 {
-        self.costs[i & 63].0[j & 63]
+        self.costs[i & 63].0[j & 63].into()
     }
 
     pub fn value(&self) -> i64 {
@@ -110,39 +107,23 @@ impl CostTable {
     /// Of these cells, the costliest one if `clearing`, and otherwise the cheapest zero.
     #[inline]
     pub fn best_flip(&mut self, among: &[u64; 64], clearing: bool, random: u64) -> Option<Cell> {
-        const LANES: usize = 16;
-        const PLACES: u32 = 64 * 64;
-        // A key is a cost and then a place. Places are shuffled by a map that can be undone, so
-        // that ties fall at random.
-        let (stride, offset) = (random as u32 | 1, (random >> 32) as u32);
-        let shuffled = |place: usize| stride.wrapping_mul(place as u32);
-        let (wanted, inverted) = if clearing {
-            (0, u32::MAX / 2 - (PLACES - 1))
-        } else {
-            (u64::MAX, 0)
+        let (g, mut work) = (&self.board.g, 0);
+        let unwanted = if clearing { 0 } else { u64::MAX };
+        let rows = (0..g.m).filter(|&i| among[i & 63] != 0).map(|i| {
+            work += g.n.div_ceil(16) as u64;
+            (
+                i,
+                &self.costs[i & 63],
+                among[i & 63] & (g.rows[i & 63] ^ unwanted),
+            )
+        });
+        let cell = match g.n {
+            ..=32 => extreme::<32>(rows, clearing, random),
+            33..=48 => extreme::<48>(rows, clearing, random),
+            _ => extreme::<64>(rows, clearing, random),
         };
-        let (g, mut least, mut work) = (&self.board.g, [u32::MAX; LANES], 0);
-        let lanes: [u32; LANES] = std::array::from_fn(|k| shuffled(k).wrapping_add(offset));
-        for (i, (costs, among)) in self.costs[..g.m].iter().zip(among).enumerate() {
-            let cells = among & (g.rows[i] ^ wanted);
-            if *among == 0 {
-                continue;
-            }
-            let parts = costs.0.as_chunks::<LANES>().0;
-            for (part, costs) in parts.iter().enumerate().take(g.n.div_ceil(LANES)) {
-                let (cells, first) = ((cells >> (part * LANES)) as u32, 64 * i + part * LANES);
-                least = std::array::from_fn(|k| {
-                    let place = lanes[k].wrapping_add(shuffled(first)) % PLACES;
-                    let key = ((costs[k] as u32).wrapping_mul(PLACES) ^ inverted) | place;
-                    least[k].min(if cells & 1 << k != 0 { key } else { u32::MAX })
-                });
-                work += 1;
-            }
-        }
         self.board.steps += 5 + work / 2;
-        let key = least.into_iter().fold(u32::MAX, u32::min);
-        let place = (key.wrapping_sub(offset)).wrapping_mul(stride.wrapping_pow(PLACES / 4 - 1));
-        (key != u32::MAX).then_some((place as usize / 64 % 64, place as usize % 64))
+        cell
     }
 
     pub fn flip(&mut self, (i, j): Cell) {
@@ -158,14 +139,17 @@ impl CostTable {
             common_without: [!(1 << j)],
         };
         let column = Counters([0; 64]);
-        let mut flip = Flip { sign, column };
+        let mut flip = Flip {
+            sign: sign as u16,
+            column,
+        };
         match g.m.max(g.n) {
             ..=32 => self.after_one::<32>(&mut flip, &chosen, among),
             33..=48 => self.after_one::<48>(&mut flip, &chosen, among),
             _ => self.after_one::<64>(&mut flip, &chosen, among),
         }
         for (costs, change) in self.costs[..self.board.g.m].iter_mut().zip(flip.column.0) {
-            costs.0[j & 63] += change;
+            costs.0[j & 63] = costs.0[j & 63].wrapping_add(change);
         }
         self.board.flip((i, j));
         self.board.steps += 12;
@@ -196,35 +180,25 @@ impl CostTable {
         let Board { g, lanes, .. } = &self.board;
         let (allowed, common) = (self.board.allowed, chosen.common);
         let others = (chosen.rows.iter()).fold(low_bits(g.m), |rows, row| rows & !(1 << row));
-        let full = lanes.sharing(others, common, allowed);
-        add::<W>(&mut flip.column.0, full, |_| flip.sign);
+        let [nearly, full, over] = lanes.sharing(common, [allowed - 1, allowed, allowed + 1]);
+        let (full, critical) = (full & others, nearly & !over & among);
+        add::<W>(&mut flip.column.0, full, &[flip.sign; W]);
 
-        let over = lanes.sharing(among, common, allowed + 1);
-        let critical = lanes.sharing(among, common, allowed - 1) & !over;
         let mut shared = [0; W];
         for last in bits(critical) {
             let invert = (full >> last & 1).wrapping_sub(1);
             let row = g.rows[last & 63];
-            add::<W>(&mut shared, row & (common ^ invert), |_| flip.sign);
+            add::<W>(&mut shared, row & (common ^ invert), &[flip.sign; W]);
             add::<W>(
                 &mut self.costs[last & 63].0,
                 common & (row ^ invert),
-                |_| flip.sign,
+                &[flip.sign; W],
             );
         }
         for (row, mask) in chosen.rows.into_iter().zip(chosen.common_without) {
-            add::<W>(&mut self.costs[row & 63].0, mask, |k| shared[k]);
+            add::<W>(&mut self.costs[row & 63].0, mask, &shared);
         }
         self.board.steps += u64::from(critical.count_ones() / 2) + 5;
-    }
-}
-
-/// Adds `amount(k)` to each counter k of `mask`. It compiles to masked vector additions.
-#[inline(always)]
-fn add<const W: usize>(counters: &mut [i32], mask: u64, amount: impl Fn(usize) -> i32) {
-    for (k, counter) in counters[..W].iter_mut().enumerate() {
-        let half = (mask >> (k & 32)) as u32;
-        *counter += amount(k) & -i32::from(half & (1 << (k & 31)) != 0);
     }
 }
 

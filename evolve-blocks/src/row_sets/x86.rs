@@ -3,7 +3,6 @@
 use std::arch::x86_64::*;
 
 use super::vectors::{LANES, MAX_LANES, Vectors};
-use crate::popcount::x86::{byte_counts, word_sums};
 
 #[inline(always)]
 pub fn has_avx2() -> bool {
@@ -30,6 +29,18 @@ static CHOSEN: [[u32; LANES]; 256] = {
     table
 };
 
+/// The ones in each word. AVX2 has no popcount, so this looks up each nibble.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn ones(words: __m256i) -> __m256i {
+    let ones_in_nibble = _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
+    let table = _mm256_broadcastsi128_si256(ones_in_nibble);
+    let look_up = |x| _mm256_shuffle_epi8(table, _mm256_and_si256(x, _mm256_set1_epi8(15)));
+    let bytes = _mm256_add_epi8(look_up(words), look_up(_mm256_srli_epi16(words, 4)));
+    let pairs = _mm256_maddubs_epi16(bytes, _mm256_set1_epi8(1));
+    _mm256_madd_epi16(pairs, _mm256_set1_epi16(1))
+}
+
 /// What each set shares with the row, and as bits, for which that is enough.
 #[inline]
 #[target_feature(enable = "avx2")]
@@ -37,8 +48,7 @@ fn shared(sets: &[u32; LANES], row: u32, least: u32) -> (__m256i, u32) {
     // SAFETY: the array holds the words that are loaded.
     let sets = unsafe { _mm256_loadu_si256(sets.as_ptr().cast()) };
     let shared = _mm256_and_si256(sets, _mm256_set1_epi32(row as i32));
-    let counts = word_sums(byte_counts(shared));
-    let enough = _mm256_cmpgt_epi32(counts, _mm256_set1_epi32(least as i32 - 1));
+    let enough = _mm256_cmpgt_epi32(ones(shared), _mm256_set1_epi32(least as i32 - 1));
     (
         shared,
         _mm256_movemask_ps(_mm256_castsi256_ps(enough)) as u32,
