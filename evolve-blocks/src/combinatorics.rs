@@ -33,3 +33,9 @@ pub(crate) fn binomial(n: usize, k: usize) -> u64 {
         product * n.saturating_sub(i) as u64 / (i as u64 + 1)
     })
 }
+
+/// The lowest `count` ones of the mask.
+#[inline(always)]
+pub(crate) fn lowest(mask: u64, count: usize) -> u64 {
+    mask ^ (0..count).fold(mask, |rest, _| rest & rest.wrapping_sub(1))
+}

@@ -11,6 +11,6 @@ mod cost_table;
 mod counters;
 mod validity;
 
-pub(crate) use board::{Board, Cell};
+pub(crate) use board::{Board, Cell, Rectangle};
 pub(crate) use cost_table::CostTable;
 pub(crate) use validity::{is_better_transposed, is_valid};

@@ -2,6 +2,7 @@
 
 use super::validity::is_better_transposed;
 use crate::clock::out_of_time;
+use crate::combinatorics::{bits, lowest};
 use crate::context;
 use crate::matrix::Matrix;
 use crate::popcount::Lanes;
@@ -9,6 +10,27 @@ use crate::row_sets::RowSets;
 
 /// A row and a column. A board takes them in its own orientation.
 pub(crate) type Cell = (usize, usize);
+
+/// The cells in these rows and these columns.
+#[derive(Default)]
+pub(crate) struct Rectangle {
+    pub rows: u64,
+    pub cols: u64,
+}
+
+impl Rectangle {
+    #[inline(always)]
+    pub fn has(&self, (i, j): Cell) -> bool {
+        self.rows >> i & self.cols >> j & 1 == 1
+    }
+
+    /// Grows to hold the other too.
+    #[inline(always)]
+    pub fn span(&mut self, other: Rectangle) {
+        self.rows |= other.rows;
+        self.cols |= other.cols;
+    }
+}
 
 pub(crate) struct Board {
     /// Transposed when that leaves fewer sets of rows to look at.
@@ -108,6 +130,37 @@ impl Board {
         self.cost(cell, 0) == 0
     }
 
+    /// If this zero is not free, a rectangle of cells around it that are not free for the same reason.
+    ///
+    /// The reason is a block of ones that is a row and a column short of a violation, and the
+    /// rectangle has the other rows and columns along which that block goes on.
+    ///
+    /// Only violations that use the second cell too count. It is the zero itself, or a one in line with it.
+    #[inline]
+    pub fn blocked_with(&mut self, (i, j): Cell, (row, col): Cell) -> Option<Rectangle> {
+        let others = RowSets {
+            among: self.g.cols[j & 63] & self.g.cols[col & 63],
+            common: self.g.rows[i & 63] & self.g.rows[row & 63],
+            size: self.s - 1,
+            least: self.allowed,
+        };
+        let count = others.count(&self.g.rows, 0);
+        self.steps += 3 + count.steps;
+        if count.sets == 0 {
+            return None;
+        }
+        let meet =
+            |lines: &[u64; 64], chosen| bits(chosen).fold(u64::MAX, |all, k| all & lines[k & 63]);
+        let cols = lowest(count.shared, self.allowed as usize);
+        let tall = meet(&self.g.cols, cols);
+        let rows = lowest(tall & others.among, self.s - 1);
+        self.steps += 4;
+        Some(Rectangle {
+            rows: tall & !rows,
+            cols: meet(&self.g.rows, rows) & !cols,
+        })
+    }
+
     /// The total excess, found by clearing the ones one at a time; `None` if time runs out.
     pub fn excess(&mut self) -> Option<i64> {
         let (ones, mut excess) = (self.cells_that_are(true), 0);
@@ -147,4 +200,27 @@ impl Drop for Board {
     fn drop(&mut self) {
         context::spend(self.steps);
     }
+}
+
+#[test]
+fn a_zero_is_blocked_exactly_when_it_is_not_free_and_so_is_its_rectangle() {
+    let (mut rng, mut blocked) = (crate::rng::Rng::new(8), 0);
+    for _ in 0..100 {
+        context::forbid(rng.range(2..7), rng.range(2..7));
+        let (m, n) = (rng.range(4..11), rng.range(4..65));
+        let (m, n) = if rng.below(2) == 0 { (m, n) } else { (n, m) };
+        let noise = Matrix::from_fn(m, n, |_, _| rng.unit() < 0.6);
+        let mut board = Board::new(&noise.repair(&mut rng));
+        for zero in board.cells_that_are(false) {
+            let rectangle = board.blocked_with(zero, zero);
+            assert_eq!(rectangle.is_none(), board.is_free(zero));
+            if let Some(rectangle) = rectangle {
+                assert!(rectangle.has(zero));
+                let mut cells = board.cells().filter(|&cell| rectangle.has(cell));
+                assert!(cells.all(|cell| !board.get(cell) && !board.is_free(cell)));
+                blocked += 1;
+            }
+        }
+    }
+    assert!(blocked > 1_000, "{blocked}");
 }

@@ -3,6 +3,7 @@
 use std::collections::BinaryHeap;
 
 use super::step_limit::StepLimit;
+use crate::combinatorics::bits;
 use crate::findings::Call;
 use crate::kernel::{Board, Cell, is_valid};
 use crate::matrix::Matrix;
@@ -36,9 +37,14 @@ impl Matrix {
 /// Sets those of the `zeros` that fit.
 pub(super) fn fill(board: &mut Board, mut zeros: Vec<Cell>, rng: &mut Rng) {
     rng.shuffle(&mut zeros);
-    for cell in zeros {
-        if board.is_free(cell) {
-            board.flip(cell);
+    board.steps += zeros.len() as u64;
+    let mut blocked = [0_u64; 64];
+    for (i, j) in zeros {
+        if blocked[i & 63] >> j & 1 == 0 {
+            match board.blocked_with((i, j), (i, j)) {
+                Some(cells) => bits(cells.rows).for_each(|i| blocked[i & 63] |= cells.cols),
+                None => board.flip((i, j)),
+            }
         }
     }
 }

@@ -7,7 +7,7 @@ use super::cycles::Cycles;
 use super::orbits::Orbits;
 use super::reasons::Reasons;
 use crate::clock::out_of_time;
-use crate::combinatorics::{bits, low_bits};
+use crate::combinatorics::{bits, low_bits, lowest};
 use crate::context;
 use crate::kernel;
 use crate::matrix::Matrix;
@@ -320,12 +320,6 @@ fn transposed(mut rows: [u64; 64]) -> [u64; 64] {
         }
     }
     rows
-}
-
-/// The lowest `count` ones of the mask.
-#[inline(always)]
-fn lowest(mask: u64, count: usize) -> u64 {
-    mask ^ (0..count).fold(mask, |rest, _| rest & rest.wrapping_sub(1))
 }
 
 /// A member of a set that is not empty.

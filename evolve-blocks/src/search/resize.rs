@@ -6,7 +6,7 @@ use crate::clock::out_of_time;
 use crate::combinatorics::{bits, low_bits};
 use crate::context;
 use crate::findings::Call;
-use crate::kernel::{Board, Cell};
+use crate::kernel::{Board, Cell, Rectangle};
 use crate::matrix::Matrix;
 use crate::rng::Rng;
 use crate::symmetry::Symmetry;
@@ -215,9 +215,17 @@ fn extend(
             break;
         }
         board.flip(open[at]);
+        // The cells are all in one line, so a rectangle that spans two holds no more of them.
+        let mut blocked = Rectangle::default();
         for later in at + 1..end {
-            if board.is_free(open[later]) {
-                open.push(open[later]);
+            if count + 1 + (open.len() - end) + (end - later) <= best.0 {
+                break;
+            }
+            if !blocked.has(open[later]) {
+                match board.blocked_with(open[later], open[at]) {
+                    Some(more) => blocked.span(more),
+                    None => open.push(open[later]),
+                }
             }
         }
         extend(board, open, end, count + 1, steps, best);
