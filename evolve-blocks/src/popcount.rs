@@ -45,7 +45,9 @@ impl Lanes {
         self.columns[j][i] ^= 1;
     }
 
-    /// For each number, the rows that have at least so many ones inside `mask`. With 0, rows beyond the last may be named.
+    /// For each number, the rows that have at least so many ones inside `mask`.
+    ///
+    /// For 0, that may include rows beyond the last.
     #[inline(always)]
     pub fn sharing<const K: usize>(&self, mask: u64, least: [u32; K]) -> [u64; K] {
         #[cfg(target_arch = "x86_64")]
