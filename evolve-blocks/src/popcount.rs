@@ -3,8 +3,6 @@
 //! AVX-512 counts the ones of each row. Other CPUs add up the mask's columns, which are few.
 //! The answers are identical.
 
-use crate::matrix::Matrix;
-
 /// The columns that are added between two branches.
 const BATCH: usize = 8;
 
@@ -22,19 +20,23 @@ pub(crate) struct Lanes {
 }
 
 impl Lanes {
-    pub fn new(g: &Matrix) -> Lanes {
+    /// From the masks of a matrix's rows and of its columns.
+    pub fn new(rows: &[u64], cols: &[u64]) -> Lanes {
+        let half = |shift: u32| {
+            std::array::from_fn(|i| rows.get(i).map_or(0, |row| (row >> shift) as u32))
+        };
         let mut columns = [[0; 64]; 65];
-        for (bytes, col) in columns.iter_mut().zip(&g.cols[..g.n]) {
+        for (bytes, col) in columns.iter_mut().zip(cols) {
             for (bytes, eight) in bytes.as_chunks_mut().0.iter_mut().zip(col.to_le_bytes()) {
                 *bytes = std::array::from_fn::<_, 8, _>(|k| u8::from(eight & 1 << k != 0));
             }
         }
         Lanes {
-            low: g.rows.map(|row| row as u32),
-            high: g.rows.map(|row| (row >> 32) as u32),
+            low: half(0),
+            high: half(32),
             columns,
-            height: g.m,
-            wide: g.n > 32,
+            height: rows.len(),
+            wide: cols.len() > 32,
         }
     }
 
@@ -165,14 +167,16 @@ pub(crate) mod x86 {
 fn every_path_that_this_cpu_has_agrees_with_a_plain_count() {
     let mut rng = crate::rng::Rng::new(1);
     for _ in 0..3_000 {
-        let mut g = Matrix::from_fn(rng.range(1..65), rng.range(1..65), |_, _| rng.unit() < 0.5);
-        let mut lanes = Lanes::new(&g);
-        let (i, j) = (rng.below(g.m), rng.below(g.n));
-        g.set(i, j, !g.get(i, j));
-        lanes.flip(i, j, g.rows[i]);
+        let (m, n) = (rng.range(1..65), rng.range(1..65));
+        let mut rows = Vec::from_iter((0..m).map(|_| rng.next_u64() >> (64 - n)));
+        let col = |j: usize| (0..m).map(|i| (rows[i] >> j & 1) << i).sum();
+        let mut lanes = Lanes::new(&rows, &Vec::from_iter((0..n).map(col)));
+        let (i, j) = (rng.below(m), rng.below(n));
+        rows[i] ^= 1 << j;
+        lanes.flip(i, j, rows[i]);
         let (mask, least) = (rng.next_u64() & rng.next_u64(), rng.range(1..8) as u32);
-        let is_enough = |&i: &usize| (g.rows[i] & mask).count_ones() >= least;
-        let expected = [(0..g.m).filter(is_enough).map(|i| 1 << i).sum()];
+        let is_enough = |&i: &usize| (rows[i] & mask).count_ones() >= least;
+        let expected = [(0..m).filter(is_enough).map(|i| 1 << i).sum()];
         assert_eq!(lanes.sharing(mask, [least]), expected);
         assert_eq!(lanes.by_columns::<64, 1>(mask, [least]), expected);
     }

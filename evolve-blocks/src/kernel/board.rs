@@ -55,7 +55,7 @@ impl Board {
         Board {
             g,
             transposed,
-            lanes: Lanes::new(&g),
+            lanes: Lanes::new(&g.rows[..g.m], &g.cols[..g.n]),
             s,
             allowed: t as u32 - 1,
             steps: 100,
