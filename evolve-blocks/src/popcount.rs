@@ -101,6 +101,11 @@ fn at_least(counts: &[u8; 32], least: u8) -> u32 {
         // SAFETY: the feature was just detected.
         return unsafe { x86::at_least(counts, least) };
     }
+    portable_at_least(counts, least)
+}
+
+#[inline(always)]
+fn portable_at_least(counts: &[u8; 32], least: u8) -> u32 {
     (counts.iter().rev()).fold(0, |found, &count| found << 1 | u32::from(count >= least))
 }
 
@@ -166,7 +171,7 @@ pub(crate) mod x86 {
 #[test]
 fn every_path_that_this_cpu_has_agrees_with_a_plain_count() {
     let mut rng = crate::rng::Rng::new(1);
-    for _ in 0..3_000 {
+    for _ in 0..20_000 {
         let (m, n) = (rng.range(1..65), rng.range(1..65));
         let mut rows = Vec::from_iter((0..m).map(|_| rng.next_u64() >> (64 - n)));
         let col = |j: usize| (0..m).map(|i| (rows[i] >> j & 1) << i).sum();
@@ -174,10 +179,20 @@ fn every_path_that_this_cpu_has_agrees_with_a_plain_count() {
         let (i, j) = (rng.below(m), rng.below(n));
         rows[i] ^= 1 << j;
         lanes.flip(i, j, rows[i]);
-        let (mask, least) = (rng.next_u64() & rng.next_u64(), rng.range(1..8) as u32);
+        let (mask, least) = (rng.next_u64() & rng.next_u64(), rng.below(8) as u32);
         let is_enough = |&i: &usize| (rows[i] & mask).count_ones() >= least;
-        let expected = [(0..m).filter(is_enough).map(|i| 1 << i).sum()];
-        assert_eq!(lanes.sharing(mask, [least]), expected);
-        assert_eq!(lanes.by_columns::<64, 1>(mask, [least]), expected);
+        let expected: u64 = (0..m).filter(is_enough).map(|i| 1 << i).sum();
+        let among = if least == 0 {
+            crate::combinatorics::low_bits(m)
+        } else {
+            u64::MAX
+        };
+        assert_eq!(among & lanes.sharing(mask, [least])[0], expected);
+        assert_eq!(
+            among & lanes.by_columns::<64, 1>(mask, [least])[0],
+            expected
+        );
+        let (counts, least) = (std::array::from_fn(|_| rng.below(12) as u8), least as u8);
+        assert_eq!(at_least(&counts, least), portable_at_least(&counts, least));
     }
 }
