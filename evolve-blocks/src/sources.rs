@@ -63,15 +63,17 @@ pub const FILES: &[(&str, &str)] = files![
     "space.rs",
     "symmetry.rs",
     "symmetry/action.rs",
+    "symmetry/affine_maps.rs",
     "symmetry/automorphism.rs",
+    "symmetry/cell_orbits.rs",
     "symmetry/characters.rs",
     "symmetry/cosets.rs",
     "symmetry/families.rs",
-    "symmetry/fields.rs",
     "symmetry/group.rs",
     "symmetry/line_sets.rs",
     "symmetry/order.rs",
     "symmetry/permutation.rs",
+    "symmetry/ring.rs",
     "tactics.rs",
 ];
 

@@ -10,7 +10,7 @@ use crate::findings::Call;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
 use crate::search::{StepLimit, Walk, best_near, best_of, compete, ranking};
-use crate::symmetry::{Characters, Group, Symmetry, of_a_field};
+use crate::symmetry::{AffineMaps, Characters, Group, Symmetry};
 
 // Every number that tunes a tactic.
 
@@ -26,9 +26,10 @@ const SPARE_ORBITS: f64 = 1.4;
 const POOR_ACTIONS: usize = 3;
 /// After so many failures in a row any action is taken, since in a tiny case they all may be poor.
 const REDRAWS: usize = 30;
-/// A field's action must have less overlap than this. After so many draws, a cyclic group stands in.
-const FIELD_OVERLAP: f64 = 0.45;
-const FIELD_DRAWS: usize = 200;
+/// Affine maps with more overlap than this are redrawn.
+const MAX_OVERLAP: f64 = 0.5;
+/// After so many affine maps that do not suit, a cyclic group stands in.
+const AFFINE_DRAWS: usize = 500;
 /// The steps for choosing a start's lines, and for polishing what is left, where s or t is 3.
 const CUT_STEPS: u64 = 40_000;
 const POLISH_STEPS: u64 = 300_000;
@@ -65,16 +66,17 @@ pub fn under_cycles(orbits: Range<usize>, reach: usize, steps: u64, rng: &mut Rn
     call.ends_with(raced(&mut draw, steps, rng))
 }
 
-/// The same with affine maps, on lines that are copies of a field. It often wins.
+/// The same with affine maps, on copies of a field or of Z_q. It often wins; few orbits reach far larger sizes.
 #[track_caller]
 pub fn under_fields(orbits: Range<usize>, steps: u64, rng: &mut Rng) -> Matrix {
     let call = Call::begin("under_fields");
     let ((m, n, ..), empty) = (case(), Matrix::zeros(0, 0));
+    let maps = AffineMaps::near(m, n);
     let is_promising =
-        |walk: &Walk| orbits.contains(&walk.orbits()) && walk.overlap() < FIELD_OVERLAP;
+        |walk: &Walk| orbits.contains(&walk.orbits()) && walk.overlap() <= MAX_OVERLAP;
     let mut draw = |rng: &mut Rng| {
-        let mut walks =
-            (0..FIELD_DRAWS).filter_map(|_| Some(Walk::new(&empty, &of_a_field(m, n, rng)?, rng)));
+        let mut walks = (0..AFFINE_DRAWS)
+            .filter_map(|_| Some(Walk::new(&empty, &maps.draw(&orbits, rng)?, rng)));
         walks.find(is_promising).unwrap_or_else(|| {
             Walk::new(
                 &empty,

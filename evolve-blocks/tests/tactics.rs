@@ -223,3 +223,18 @@ fn a_polish_under_a_subgroup_keeps_the_source_while_that_is_the_briefer() {
     let polished = Walk::new(&cut, &involution, rng).best();
     assert_eq!(polished.source().unwrap().ones(), 52);
 }
+
+#[test]
+fn affine_maps_find_known_matrices_of_a_field_of_a_ring_and_of_a_larger_size() {
+    // A biplane on GF(37), a Hadamard design on GF(16), a plane on Z_57, and that plane cut down.
+    for ([m, n, s, t], ones) in [
+        ([37, 37, 2, 3], 333),
+        ([16, 16, 3, 3], 128),
+        ([57, 57, 2, 2], 456),
+        ([49, 49, 2, 2], 349),
+    ] {
+        frame::begin(m, n, s, t);
+        let g = under_fields(2..40, 20_000_000, &mut Rng::new(1));
+        assert!(g.ones() >= ones && is_valid(&g), "{m}×{n}: {}", g.ones());
+    }
+}

@@ -117,7 +117,7 @@ impl Walk {
         self.packing.orbits.marked(g).observed()
     }
 
-    /// About how many ones that gives when resized to the case, before any polish.
+    /// About how many ones that gives when resized to the case, before any polish; up to 4% out.
     pub fn worth(&self) -> usize {
         let (m, n, ..) = context::case();
         match self.symmetry().size() == (m, n) {

@@ -8,7 +8,6 @@ use super::families::rotation;
 use super::permutation::{self, COLS, Permutation, random_subgroup};
 use super::{automorphism, order};
 use crate::combinatorics::{bits, low_bits};
-use crate::context;
 use crate::findings::Call;
 use crate::matrix::Matrix;
 use crate::rng::Rng;
@@ -143,43 +142,6 @@ impl Symmetry {
             n,
             ..self.clone()
         }
-    }
-
-    /// The cells orbit by orbit, with (i, j) as 64·i + j, and each orbit's start and size.
-    pub(crate) fn cell_orbits(&self, transposed: bool) -> (Vec<u16>, Vec<(u16, u16)>) {
-        let (m, n, rows, cols) = match transposed {
-            true => (self.n, self.m, COLS, 0),
-            false => (self.m, self.n, 0, COLS),
-        };
-        let tables = Vec::from_iter(self.generators.iter().map(|generator| {
-            let table = |offset: usize, scale: u16| -> [u16; 64] {
-                std::array::from_fn(|line| (generator.of(offset + line) % COLS) as u16 * scale)
-            };
-            (table(rows, 64), table(cols, 1))
-        }));
-        let (mut is_seen, mut cells) = ([false; 4096], vec![0_u16; m * n + 1]);
-        let (mut spans, mut next, mut end) = (Vec::new(), 0, 0);
-        for first in (0..m).flat_map(|i| 64 * i..64 * i + n) {
-            if std::mem::replace(&mut is_seen[first % 4096], true) {
-                continue;
-            }
-            let start = end;
-            (cells[end], end) = (first as u16, end + 1);
-            while next < end {
-                let cell = usize::from(cells[next]);
-                for (rows, cols) in &tables {
-                    // Written in any case, and kept if it is new: a branch here would cost more.
-                    let image = rows[cell / 64 % 64] | cols[cell % 64];
-                    cells[end] = image;
-                    let was_seen = std::mem::replace(&mut is_seen[usize::from(image) % 4096], true);
-                    end += usize::from(!was_seen);
-                }
-                next += 1;
-            }
-            spans.push((start as u16, (end - start) as u16));
-        }
-        context::spend(((2 + self.generators.len()) * m * n / 2) as u64);
-        (cells, spans)
     }
 
     /// The orbits of m rows and of n columns, as masks.
