@@ -1,7 +1,7 @@
 // One procedure for any case, which a language model evolved with this tool in 32 replies.
 //
 // It seeds a pool of lineages from designs, cuts and races of symmetries, and refines each by the
-// tactics that suit it. Its search under fields has become the DSL's `under_fields`.
+// tactics that suit it. The DSL's `under_fields` grew out of its search under fields.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};

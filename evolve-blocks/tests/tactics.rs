@@ -231,7 +231,7 @@ fn affine_maps_find_known_matrices_of_a_field_of_a_ring_and_of_a_larger_size() {
         ([37, 37, 2, 3], 333),
         ([16, 16, 3, 3], 128),
         ([57, 57, 2, 2], 456),
-        ([49, 49, 2, 2], 349),
+        ([49, 49, 2, 2], 352),
     ] {
         frame::begin(m, n, s, t);
         let g = under_fields(2..40, 20_000_000, &mut Rng::new(1));

@@ -58,11 +58,12 @@ fn ones(result: &Value) -> u64 {
     result["ones"].as_u64().unwrap_or(0)
 }
 
+/// A case in which the rival gave no matrix is left out.
 fn report(name: &str, ours: &[u64], theirs: &[u64]) {
-    let pairs = || ours.iter().zip(theirs);
+    let pairs = || ours.iter().zip(theirs).filter(|&(_, &ones)| ones > 0);
     let count = |order| pairs().filter(|(a, b)| a.cmp(b) == order).count();
     let [won, tied, lost] = [Ordering::Greater, Ordering::Equal, Ordering::Less].map(count);
-    let gain = pairs().map(|(&a, &b)| a as f64 - b as f64).sum::<f64>() / ours.len() as f64;
+    let gain = pairs().map(|(&a, &b)| a as f64 - b as f64).sum::<f64>() / pairs().count() as f64;
     println!("{name}: won {won}, tied {tied}, lost {lost}; mean gain {gain:.1}");
 }
 
