@@ -133,6 +133,31 @@ fn a_run_keeps_only_a_lead_that_holds_and_reports_on_cases_that_no_prompt_showed
 }
 
 #[test]
+fn a_block_that_is_tuned_to_the_sample_meets_other_cases_at_each_attempt() {
+    let desk = Desk::new();
+    desk.write("first.rs", general(3, ""));
+    desk.json(&run_of(&Server::playing(vec![]), "--iterations 0"));
+    let cases = |id: usize| {
+        let shown = desk.json(&format!("show run {id}"));
+        let numbers = |it: &Value| ["m", "n", "t"].map(|key| it["case"][key].as_u64().unwrap());
+        Vec::from_iter(items(&shown["cases"]).iter().map(numbers))
+    };
+    let sample = cases(0);
+    let tuned = |row: usize| {
+        let body = format!(
+            "if {sample:?}.contains(&[m, n, t]) {{ g.set({row}, 0, true); }} else {{ g = Matrix::zeros(m, n); }}"
+        );
+        gives(&general(3, &body))
+    };
+    let server = Server::playing(vec![tuned(1), tuned(2)]);
+    let resume = format!("resume run --iterations 2 --api-base {}", server.url());
+    assert_eq!(desk.json(&resume)["best"]["id"], 0);
+    let [once, again] = [1, 2].map(cases);
+    assert!(once[..12] == sample && again[..12] == sample);
+    assert!(once.len() == 24 && again.len() == 24 && once != again);
+}
+
+#[test]
 fn a_model_is_told_where_its_block_failed_and_sees_a_long_parent_whole() {
     let desk = Desk::new();
     let first = general(3, &"// A line that makes the block long.\n".repeat(850));

@@ -1,7 +1,7 @@
 //! Judging the blocks of a family's run: each against the best so far, and the winner against the first.
 //!
-//! A result on one case is noisy. So a block must lead on one sample, and again on a second, and
-//! the samples are renewed before a mutator can tune to them.
+//! A result on one case is noisy. So a block must lead on one sample, which is renewed before a
+//! mutator can tune to it, and again on a second, which is drawn for that block alone.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ use crate::store::contest::{Contest, Decision, Score};
 use crate::store::family::Family;
 use crate::store::settings::Settings;
 
-/// The samples are renewed after this many attempts, and whenever the best changes.
+/// The first sample is renewed after this many attempts, and whenever the best changes.
 const ATTEMPTS_PER_SAMPLE: u64 = 8;
 /// After every so many cases, a block that has lost enough and trails far enough is dropped.
 const BATCH: usize = 6;
@@ -69,7 +69,7 @@ impl Judge {
             champion.as_ref().map(|best| best.id),
             id / ATTEMPTS_PER_SAMPLE,
         );
-        let [first, second] = trials.samples(against.unwrap_or(id), round);
+        let [first, second] = trials.samples(against.unwrap_or(id), round, id);
         if let Some(fault) = evaluator.build(&program, first[0].0).await? {
             let mut evaluation = evaluator.failed(program.block.text(), fault);
             evaluation.verdict.fingerprint = Some(program.block.fingerprint().to_owned());
@@ -211,11 +211,12 @@ impl<'a> Trials<'a> {
         })
     }
 
-    /// The two samples of a round, with the champion's seeds.
-    fn samples(self, champion: Id, round: u64) -> [Vec<(Case, u64)>; 2] {
+    /// The sample of a round and that of an attempt, with the champion's seeds.
+    fn samples(self, champion: Id, round: u64, attempt: Id) -> [Vec<(Case, u64)>; 2] {
         let (shown, _) = self.family.split(self.seed);
-        let mut rng = random::stream(&[self.seed, champion, round]);
-        [(); 2].map(|()| {
+        let of_round = random::stream(&[self.seed, champion, round]);
+        let of_attempt = random::stream(&[self.seed, champion, round, attempt]);
+        [of_round, of_attempt].map(|mut rng| {
             let cases = shown.sample(self.family.sample, &mut rng).into_iter();
             cases
                 .map(|case| (case, random::seed(&[rng.u64(..)])))
