@@ -1,10 +1,11 @@
-// One procedure for any case, which a language model evolved with this tool in 32 replies.
+// One procedure for any case, which a language model evolved with this tool in 52 replies.
 //
 // It seeds a pool of lineages from designs, cuts and races of symmetries, and refines each by the
 // tactics that suit it. The DSL's `under_fields` grew out of its search under fields.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 /// The share of the time after which no new lineages are sought.
 const EXPLORE_UNTIL: f64 = 0.76;
@@ -14,6 +15,23 @@ const GIVEN_SHARE: f64 = 0.08;
 const RACE_SHARE: f64 = 0.065;
 const REFINE_SHARE: f64 = 0.018;
 const POLISH_SHARE: f64 = 0.004;
+/// The shares of the time for the designs and for one race, where s or t is 2.
+const PAIRS_DESIGNS_SHARE: f64 = 0.015;
+const PAIRS_RACE_SHARE: f64 = 0.1;
+/// How many matched actions are drawn from each group, and how many lines they may be under or over the case.
+const ACTIONS_PER_GROUP: usize = 16;
+const LINES_UNDER: usize = 1;
+const LINES_OVER: usize = 3;
+/// The least s and t at which moves are slow, the kinds of race there, the share of the time for one, and when they end.
+const SLOW_FROM: usize = 5;
+const SLOW_KINDS: usize = 5;
+const SLOW_RACE_SHARE: f64 = 0.05;
+const SLOW_EXPLORE_UNTIL: f64 = 0.7;
+/// A kind of race is repeated while its record is within this share of the best, and is drawn with this much noise.
+const WITHIN_REACH: f64 = 0.018;
+/// The prime q for which the complement of PG(3, q) is nearly valid there, and the least widths drawn for its border.
+const ELATION_PRIME: usize = 3;
+const BORDERS: [usize; 4] = [0, 0, 2, 5];
 /// How many lineages are kept.
 const POOL_SIZE: usize = 6;
 /// The share of its ones that refinement is hoped to add to a new lineage.
@@ -46,9 +64,18 @@ fn construct_graphs() -> (Matrix, Matrix) {
     let rng = &mut Rng::new(seed());
     let mut pool = first_pool(rng);
     let mut turn = 0;
+    let mut records = [0; SLOW_KINDS];
     while !out_of_time() {
-        if progress() < EXPLORE_UNTIL {
-            let found = explore(turn, density(&pool.best()), rng);
+        if moves_are_slow() {
+            if progress() < SLOW_EXPLORE_UNTIL {
+                explore_by_record(&mut pool, &mut records, rng);
+            }
+        } else if progress() < EXPLORE_UNTIL {
+            let found = if on_pairs() {
+                explore_pairs(turn, rng)
+            } else {
+                explore(turn, density(&pool.best()), rng)
+            };
             // After the first races, a lineage that is about to be overtaken gets one more chance.
             if turn > 1 {
                 pool.refine(rng);
@@ -64,7 +91,8 @@ fn construct_graphs() -> (Matrix, Matrix) {
 /// Starts from the designs, their cuts, and any known matrices of this size or of those nearby.
 fn first_pool(rng: &mut Rng) -> Pool {
     let mut pool = Pool { lineages: vec![] };
-    pool.add(from_designs(steps_in(DESIGNS_SHARE), rng));
+    let share = if on_pairs() { PAIRS_DESIGNS_SHARE } else { DESIGNS_SHARE };
+    pool.add(from_designs(steps_in(share), rng));
     let mut given = [neighbours(), vec![best_known()]].concat();
     given.retain(|g| g.ones() > 0);
     if !given.is_empty() {
@@ -75,6 +103,20 @@ fn first_pool(rng: &mut Rng) -> Pool {
     }
     pool
 }
+
+/// Whether the case only limits what two lines share.
+fn on_pairs() -> bool {
+    let (.., s, t) = case();
+    s.min(t) == 2
+}
+
+/// Whether s and t are both so large that every move is slow to check.
+fn moves_are_slow() -> bool {
+    let (.., s, t) = case();
+    s.min(t) >= SLOW_FROM
+}
+
+// ---- Seeking new lineages ----
 
 /// Seeks a new lineage, by each kind of race in turn.
 fn explore(turn: usize, target: f64, rng: &mut Rng) -> Matrix {
@@ -91,6 +133,44 @@ fn explore(turn: usize, target: f64, rng: &mut Rng) -> Matrix {
         },
         rng,
     )
+}
+
+/// Like `explore`, for pairs of lines, where walks are strong enough for many more orbits.
+fn explore_pairs(turn: usize, rng: &mut Rng) -> Matrix {
+    let steps = steps_in(PAIRS_RACE_SHARE);
+    let found = match turn % 6 {
+        0 => under_fields(8..100, steps / 3, rng),
+        1 => under_groups(25..80, 3, steps * 3 / 2, rng),
+        2 => under_matched_actions(16..64, steps, rng),
+        3 => under_matched_actions(8..25, steps, rng),
+        4 => under_groups(50..130, 2, steps * 3 / 2, rng),
+        _ => under_matched_actions(5..13, steps, rng),
+    };
+    polish(&found, rng)
+}
+
+/// Runs an untried kind of race, or else one with a good record, unless all are far behind.
+fn explore_by_record(pool: &mut Pool, records: &mut [usize; SLOW_KINDS], rng: &mut Rng) {
+    let (m, n, ..) = case();
+    let hope = |record: usize, luck: f64| record as f64 * (1.0 + WITHIN_REACH * luck);
+    let untried = records.iter().position(|&record| record == 0);
+    let kind = untried.unwrap_or(index_of_largest(records.iter().map(|&r| hope(r, rng.unit()))));
+    if untried.is_none() && hope(records[kind], 1.0) < pool.best().ones() as f64 {
+        return;
+    }
+    let steps = steps_in(SLOW_RACE_SHARE);
+    let found = match kind {
+        0 => finish(&race(steps * 2 / 3, rng, |rng| elation_walk(ELATION_PRIME, rng)), rng),
+        1 => under_fields(8..100, steps * 3 / 2, rng),
+        2 => under_groups(12..40, (m + n) / 8, steps, rng),
+        3 => under_design_groups(density(&pool.best()), steps / 2, rng),
+        _ => under_groups(25..80, 3, steps, rng),
+    };
+    let found = polish(&found, rng);
+    records[kind] = records[kind].max(found.ones());
+    // A lineage that is about to be overtaken gets one more chance.
+    pool.refine(rng);
+    pool.add(found);
 }
 
 fn polish(g: &Matrix, rng: &mut Rng) -> Matrix {
@@ -258,6 +338,82 @@ fn under_design_groups(target: f64, steps: u64, rng: &mut Rng) -> Matrix {
         Walk::new(&resized, &subgroup, rng)
     });
     finish(&walks, rng)
+}
+
+/// Races actions whose longer side has all the orbits of the shorter, as suits a matrix of full rank.
+fn under_matched_actions(orders: Range<usize>, steps: u64, rng: &mut Rng) -> Matrix {
+    let (m, n, ..) = case();
+    let mut group = Group::random(orders.clone(), rng);
+    let walks = race(steps, rng, |rng| {
+        if rng.below(ACTIONS_PER_GROUP) == 0 {
+            group = Group::random(orders.clone(), rng);
+        }
+        let degrees = group.degrees();
+        let short = more_orbits(vec![], &degrees, m.min(n), rng);
+        let long = more_orbits(short.clone(), &degrees, m.max(n), rng);
+        let (rows, cols) = if m <= n { (short, long) } else { (long, short) };
+        Walk::new(&Matrix::zeros(0, 0), &group.on_cosets(&rows, &cols), rng)
+    });
+    finish(&walks, rng)
+}
+
+/// Adds orbits, as indices into `degrees` and mostly long ones, until they have about `side` lines.
+fn more_orbits(
+    mut orbits: Vec<usize>,
+    degrees: &[usize],
+    side: usize,
+    rng: &mut Rng,
+) -> Vec<usize> {
+    let least = (side + rng.below(2)).saturating_sub(LINES_UNDER).max(1);
+    let most = (side + rng.below(LINES_OVER + 1)).min(MAX_SIDE);
+    let mut lines: usize = orbits.iter().map(|&i| degrees[i]).sum();
+    while lines < least {
+        let fitting = degrees.iter().take_while(|&&degree| lines + degree <= most);
+        let chosen =
+            index_of_largest(fitting.map(|&degree| rng.unit().ln() / (degree as f64).powf(1.5)));
+        orbits.push(chosen);
+        lines += degrees[chosen];
+    }
+    orbits
+}
+
+/// A walk from the complement of PG(3, q) under an elation: a core of lines that it moves, and a border that it fixes.
+fn elation_walk(q: usize, rng: &mut Rng) -> Walk {
+    let (m, n, ..) = case();
+    let [core_m, core_n] =
+        [m, n].map(|side| q.pow(3).min(side.saturating_sub(rng.pick(&BORDERS)) / q * q));
+    // A line is a vector, written as a number in base q; the zero vector gives an empty line.
+    let [rows, cols] = [(m, core_m), (n, core_n)].map(|(side, core)| {
+        let mut fixed: Vec<usize> = (0..3).flat_map(|i| q.pow(i)..2 * q.pow(i)).collect();
+        rng.shuffle(&mut fixed);
+        (q.pow(3)..)
+            .take(core)
+            .chain(fixed)
+            .chain(std::iter::repeat(0))
+            .take(side)
+            .collect::<Vec<_>>()
+    });
+    let digit = |code: usize, i: u32| code / q.pow(i) % q;
+    let is_one = |i: usize, j: usize| {
+        let terms =
+            [(0, 3), (1, 1), (2, 2), (3, 0)].map(|(a, b)| digit(rows[i], a) * digit(cols[j], b));
+        terms.iter().sum::<usize>() % q != 0
+    };
+    let shift = |side: usize, core: usize, by: usize| -> Vec<usize> {
+        (0..side).map(|i| if i < core { i - i % q + (i + by) % q } else { i }).collect()
+    };
+    let elation = Symmetry::generated(&[(shift(m, core_m, 1), shift(n, core_n, q - 1))]);
+    // The core goes in whole, and the border only where it fits, which keeps the repair away from the core.
+    let mut start = Matrix::from_fn(m, n, |i, j| i < core_m && j < core_n && is_one(i, j));
+    let mut orbits = elation.orbits();
+    orbits.sort_by_key(|orbit| Reverse(orbit.len()));
+    for orbit in orbits {
+        let (i, j) = orbit[0];
+        if is_one(i, j) && !start.get(i, j) && start.can_set(i, j) {
+            orbit.iter().for_each(|&(i, j)| start.set(i, j, true));
+        }
+    }
+    Walk::new(&start, &elation, rng)
 }
 
 // ---- Dense cuts of larger hosts ----
