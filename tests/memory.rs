@@ -46,9 +46,10 @@ fn a_blocks_own_find_is_told_from_a_copy_and_only_a_find_is_a_parent() {
 
 #[test]
 fn notes_and_tries_are_stored_capped_and_shown_to_the_model() {
+    // The symmetry is a poor one, since a find at the upper bound would end the run.
     let noisy = block(
         "for k in 0..10_000 { note!(\"<b>{k}</b> {{{{ m }}}}\"); }\n    let mut rng = Rng::new(1);\n    \
-         let _ = best_of(100_000, || g.rip_up_under(&Symmetry::cycles(&[5, 5], &[5, 5, 5, 5]), 1..2, 2_000, &mut rng));",
+         let _ = best_of(100_000, || g.rip_up_under(&Symmetry::cycles(&[7], &[7, 7]), 1..2, 2_000, &mut rng));",
     );
     let (desk, server) = (
         Desk::new(),
@@ -67,7 +68,7 @@ fn notes_and_tries_are_stored_capped_and_shown_to_the_model() {
         "{searches}"
     );
     assert!(
-        searches.contains("orbits of up to 5 cells, on rows 5×2+1 and columns 5×4+1×2"),
+        searches.contains("orbits of up to 7 cells, on rows 7+1×4 and columns 7×2+1×8"),
         "{searches}"
     );
     let bodies = server.bodies();
