@@ -1,7 +1,7 @@
 //! Filling a whole table with one block.
 //!
 //! A sweep pays for a build and a store at every try, which is too much for thousands of cases. A
-//! fill builds its block once, and passes each gain on to the sizes around it at once.
+//! fill builds its block once, and passes each gain on to the sizes around it.
 
 mod pool;
 
@@ -42,6 +42,11 @@ const LONGEST_VISIT: Duration = Duration::from_secs(4);
 /// Passing a gain on takes this many times less than a first visit.
 const PASSING_ON: u32 = 48;
 const SHORTEST_VISIT: Duration = Duration::from_millis(3);
+/// Searches get at least this many times the time of passing gains on. Otherwise the first poor
+/// matrix would be carried over the whole table, a gain at a time, before a second was sought.
+const SEARCH_PER_TRANSFER: u32 = 2;
+/// About what it takes to start a block and take in its matrices.
+const OVERHEAD: Duration = Duration::from_millis(5);
 /// A block that has failed this often, and never succeeded, is refused.
 const FAILURES_TO_GIVE_UP: u64 = 20;
 
@@ -74,6 +79,9 @@ struct Filling<'a> {
     pool: Pool,
     needs: BTreeMap<Case, Need>,
     spent: BTreeMap<Case, Duration>,
+    /// The time given to searches so far, and to passing gains on.
+    searching: Duration,
+    transferring: Duration,
     /// Each run comes with whether it was of the fill's own block.
     running: JoinSet<(Result<CaseRun>, bool)>,
     successes: u64,
@@ -108,6 +116,8 @@ impl Fill {
             needs: self.cases.iter().map(need).collect(),
             pool,
             spent: BTreeMap::new(),
+            searching: Duration::ZERO,
+            transferring: Duration::ZERO,
             running: JoinSet::new(),
             successes: 0,
             failures: 0,
@@ -165,14 +175,16 @@ impl Filling<'_> {
         Ok(())
     }
 
-    /// Starts a visit, if any case needs one. Passing on a gain comes before any new search.
+    /// Starts a visit, if any case needs one. Passing on a gain comes first, within its share of the time.
     fn launch(&mut self) -> bool {
         let (fill, rng) = (self.fill, &mut self.rng);
         let first_visit =
             |case: Case| Duration::from_millis((case.m * case.n) as u64 / CELLS_PER_MILLISECOND);
         let open = || self.needs.values().filter(|need| !need.meets(fill.goal));
         let is_open = |case| (self.needs.get(&case)).is_some_and(|need| !need.meets(Goal::Upper));
-        let (program, case, mut inputs, time) = match self.pool.next_transfer(is_open, rng) {
+        let transfer = (SEARCH_PER_TRANSFER * self.transferring <= self.searching)
+            .then(|| self.pool.next_transfer(is_open, rng));
+        let (program, case, mut inputs, time) = match transfer.flatten() {
             Some((case, neighbours)) => {
                 let inputs = Inputs {
                     neighbours,
@@ -202,6 +214,10 @@ impl Filling<'_> {
             program.clone(),
             time.max(SHORTEST_VISIT),
         );
+        match is_search {
+            true => self.searching += time + OVERHEAD,
+            false => self.transferring += time + OVERHEAD,
+        }
         (self.running).spawn(async move {
             (
                 evaluator.run_case(&program, case, inputs, time).await,

@@ -1,6 +1,6 @@
 //! A fill's matrices: the best of each size, and equally good ones to search on from.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet, VecDeque};
 
 use evolve_problem::check;
 use evolve_problem::dsl::to_dsl;
@@ -27,10 +27,24 @@ pub struct Pool {
     holdings: Holdings,
     /// Unlike matrices with the most ones, oldest first, each with its invariant.
     starts: HashMap<Case, VecDeque<(u64, Held)>>,
-    /// Sizes that have gained, each with a size one line away that has not tried its matrix yet.
-    transfers: VecDeque<(Case, Case)>,
+    /// The sizes that have gained since transfers were last planned.
+    gained: BTreeSet<Case>,
+    transfers: BinaryHeap<Transfer>,
     /// By size, the finds that are still among its best, and not yet stored.
     unsaved: BTreeMap<Case, Vec<Held>>,
+}
+
+/// A size one line from a gain, which has not tried its matrix yet. The greatest promises most.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Transfer {
+    /// What `hope` was above the ones of `to` when they were last compared. It can only fall.
+    promise: usize,
+    /// The ones that `to` may get.
+    hope: usize,
+    from: Case,
+    /// The ones that `from` had. If it gains again, another transfer replaces this one.
+    from_ones: usize,
+    to: Case,
 }
 
 impl Pool {
@@ -42,7 +56,8 @@ impl Pool {
             has_import: false,
             holdings: Holdings::default(),
             starts: HashMap::new(),
-            transfers: VecDeque::new(),
+            gained: BTreeSet::new(),
+            transfers: BinaryHeap::new(),
             unsaved: BTreeMap::new(),
         };
         let around = |side: usize, least| side.saturating_sub(BELOW).max(least)..=side + ABOVE;
@@ -88,31 +103,57 @@ impl Pool {
         }
     }
 
-    /// A canonical case that `is_open`, and a new matrix of a nearby size that may improve it, with its source.
+    /// The canonical case that `is_open` and has most to gain from a new matrix of a nearby size.
+    /// That matrix comes with it, and its source.
     pub fn next_transfer(
         &mut self,
         is_open: impl Fn(Case) -> bool,
         rng: &mut Rng,
     ) -> Option<(Case, Vec<Matrix>)> {
-        while let Some((from, to)) = self.transfers.pop_front() {
-            let Some(find) = self.draw(from, rng).filter(|_| is_open(to.canonical())) else {
+        self.plan_transfers(is_open);
+        while let Some(transfer) = self.transfers.pop() {
+            let Transfer { from, to, .. } = transfer;
+            let promise = transfer.hope.saturating_sub(self.ones(to));
+            if promise == 0 || transfer.from_ones < self.ones(from) {
                 continue;
-            };
-            // The estimate leaves out what a polish adds, and is cautious about a new line.
-            let hope = if to.m + to.n < from.m + from.n {
-                1
-            } else {
-                1 + find.ones() / (3 * from.m.max(from.n))
-            };
-            if to_dsl(&find.matrix).estimate_at(to.m, to.n) + hope > self.ones(to) {
-                let mut starts = with_source(&find);
-                if to != to.canonical() {
-                    starts = starts.iter().map(Matrix::transposed).collect();
-                }
-                return Some((to.canonical(), starts));
             }
+            if promise < transfer.promise {
+                self.transfers.push(Transfer {
+                    promise,
+                    ..transfer
+                });
+                continue;
+            }
+            let mut starts = with_source(&self.draw(from, rng)?);
+            if to != to.canonical() {
+                starts = starts.iter().map(Matrix::transposed).collect();
+            }
+            return Some((to.canonical(), starts));
         }
         None
+    }
+
+    fn plan_transfers(&mut self, is_open: impl Fn(Case) -> bool) {
+        for from in std::mem::take(&mut self.gained) {
+            let Some(find) = self.best(from).map(|held| to_dsl(&held.matrix)) else {
+                continue;
+            };
+            for to in nearby(from, 1).filter(|&to| to != from && is_open(to.canonical())) {
+                // The estimate leaves out what a polish adds, and is cautious about a new line.
+                let margin = match to.m + to.n < from.m + from.n {
+                    true => 1,
+                    false => 1 + find.ones() / (3 * from.m.max(from.n)),
+                };
+                let hope = find.estimate_at(to.m, to.n) + margin;
+                self.transfers.push(Transfer {
+                    promise: hope.saturating_sub(self.ones(to)),
+                    hope,
+                    from,
+                    from_ones: find.ones(),
+                    to,
+                });
+            }
+        }
     }
 
     /// Takes in the valid matrices of a block that ran on this case. Returns the canonical cases
@@ -151,12 +192,7 @@ impl Pool {
                         .neighbours(Case::MAX_SIDE)
                         .filter(|near| near.ones() > self.ones(near.case)),
                 );
-                self.transfers.retain(|&(from, _)| from != case);
-                self.transfers.extend(
-                    nearby(case, 1)
-                        .filter(|&to| to != case)
-                        .map(|to| (case, to)),
-                );
+                self.gained.insert(case);
                 self.unsaved.insert(case, vec![offer]);
                 gains.push(case);
             }
@@ -207,4 +243,29 @@ impl Pool {
 fn with_source(held: &Held) -> Vec<Matrix> {
     let source = held.source_matrix().filter(|&it| *it != held.matrix);
     [&held.matrix].into_iter().chain(source).cloned().collect()
+}
+
+#[test]
+fn the_gain_that_promises_most_is_passed_on_first_and_an_overtaken_one_never() {
+    let folder = tempfile::tempdir().unwrap();
+    let records = Records::new(folder.path(), std::sync::Arc::new(|text| panic!("{text}")));
+    let case = |side| Case::new(side, side, 2, 2).unwrap();
+    let asked = [7, 13].map(|side| Case::new(side - 1, side, 2, 2).unwrap());
+    let mut pool = Pool::around(&asked.into(), &records, Finder::BLOCK);
+    let circulant = |side: usize, steps: &[usize]| {
+        let row = |i| steps.iter().map(|step| 1 << ((i + step) % side)).sum();
+        let matrix = Matrix::from_masks(side, (0..side).map(row).collect()).unwrap();
+        Held::new(matrix, (2, 2), Finder::BLOCK)
+    };
+    // These go in without the elementary rules, which would pass them on unaided.
+    for (side, steps) in [(7, &[0, 1, 3][..]), (13, &[0, 1]), (13, &[0, 1, 3, 9])] {
+        pool.add(circulant(side, steps));
+        pool.gained.insert(case(side));
+        pool.plan_transfers(|to| asked.contains(&to));
+    }
+    let mut rng = Rng::with_seed(1);
+    let transfers = std::iter::from_fn(|| pool.next_transfer(|_| true, &mut rng));
+    let ones = Vec::from_iter(transfers.map(|(_, starts)| starts[0].ones()));
+    // Each size is reached with a row less, and with a column less.
+    assert_eq!(ones, [52, 52, 21, 21]);
 }
