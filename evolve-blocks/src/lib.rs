@@ -59,7 +59,7 @@ pub mod prelude {
     pub use crate::search::{Walk, best_near, best_of, portfolio, race};
     pub use crate::symmetry::{Group, Symmetry};
     pub use crate::tactics::{
-        by_detour, from_designs, from_starts, under_cycles, under_fields, under_groups,
+        by_detour, from_cores, from_designs, from_starts, under_cycles, under_fields, under_groups,
         under_same_group, under_subgroups,
     };
 }

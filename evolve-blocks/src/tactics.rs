@@ -48,6 +48,7 @@ pub fn under_groups(orbits: Range<usize>, reach: usize, steps: u64, rng: &mut Rn
     let call = Call::begin("under_groups");
     let orders = orders_for(orbits.clone());
     let mut draw = |rng: &mut Rng| Group::random(orders.clone(), rng);
+    let reach = Reach::up_to(reach);
     call.ends_with(under_actions(&mut draw, orbits.end, reach, steps, rng))
 }
 
@@ -55,10 +56,10 @@ pub fn under_groups(orbits: Range<usize>, reach: usize, steps: u64, rng: &mut Rn
 #[track_caller]
 pub fn under_cycles(orbits: Range<usize>, reach: usize, steps: u64, rng: &mut Rng) -> Matrix {
     let call = Call::begin("under_cycles");
-    let orders = orders_for(orbits);
+    let (orders, reach) = (orders_for(orbits), Reach::up_to(reach));
     let mut draw = |rng: &mut Rng| {
         let (m, n, ..) = case();
-        let (m, n) = (around(m, reach, rng), around(n, reach, rng));
+        let (m, n) = (reach.around(m, rng), reach.around(n, rng));
         let (m, n) = (rng.range(m), rng.range(n));
         let symmetry = Symmetry::random_cyclic(m, n, orders.clone(), rng);
         Walk::new(&Matrix::zeros(0, 0), &symmetry, rng)
@@ -100,6 +101,17 @@ pub fn under_same_group(
     let call = Call::begin("under_same_group");
     let (symmetries, orders) = (source.automorphisms(), orders_for(orbits.clone()));
     let mut draw = |rng: &mut Rng| symmetries.subgroup(orders.clone(), rng).group();
+    let reach = Reach::up_to(reach);
+    call.ends_with(under_actions(&mut draw, orbits.end, reach, steps, rng))
+}
+
+/// Like `under_groups`, on up to `fewer` lines less a side: a dense core can make up for the lines added to it.
+#[track_caller]
+pub fn from_cores(orbits: Range<usize>, fewer: usize, steps: u64, rng: &mut Rng) -> Matrix {
+    let call = Call::begin("from_cores");
+    let orders = orders_for(orbits.clone());
+    let mut draw = |rng: &mut Rng| Group::random(orders.clone(), rng);
+    let reach = Reach { fewer, more: 1 };
     call.ends_with(under_actions(&mut draw, orbits.end, reach, steps, rng))
 }
 
@@ -197,7 +209,7 @@ pub fn by_detour(start: &Matrix, steps: u64, rng: &mut Rng) -> Matrix {
 fn under_actions(
     draw_group: &mut dyn FnMut(&mut Rng) -> Group,
     most_orbits: usize,
-    reach: usize,
+    reach: Reach,
     steps: u64,
     rng: &mut Rng,
 ) -> Matrix {
@@ -208,12 +220,7 @@ fn under_actions(
             if rng.below(ACTIONS_PER_GROUP) == 0 || (failures > 0 && failures % POOR_ACTIONS == 0) {
                 characters = Characters::of(draw_group(rng));
             }
-            characters.acting(
-                around(m, reach, rng),
-                around(n, reach, rng),
-                most_orbits,
-                rng,
-            )
+            characters.acting(reach.around(m, rng), reach.around(n, rng), most_orbits, rng)
         });
         let symmetry = fit.unwrap_or_else(|| characters.group.acting(m..m + 1, n..n + 1, rng));
         Walk::new(&Matrix::zeros(0, 0), &symmetry, rng)
@@ -235,13 +242,27 @@ fn orders_for(orbits: Range<usize>) -> Range<usize> {
     least..(m * n / orbits.start.max(1)).max(least) + 2
 }
 
-/// The numbers of lines to search at, for this side of the case.
-fn around(side: usize, reach: usize, rng: &mut Rng) -> Range<usize> {
-    let (fewer, more) = match rng.unit() < CLOSE_SIZES {
-        true => (0, rng.below(2).min(reach)),
-        false => (reach.min(1), reach.min(64)),
-    };
-    (side - fewer).max(1)..(side + more).min(64) + 1
+/// How far the sides that are searched may be from the case's.
+#[derive(Clone, Copy)]
+struct Reach {
+    fewer: usize,
+    more: usize,
+}
+
+impl Reach {
+    fn up_to(more: usize) -> Reach {
+        let fewer = more.min(1);
+        Reach { fewer, more }
+    }
+
+    /// The numbers of lines to search at, for this side of the case.
+    fn around(self, side: usize, rng: &mut Rng) -> Range<usize> {
+        let (fewer, more) = match rng.unit() < CLOSE_SIZES {
+            true => (0, rng.below(2).min(self.more)),
+            false => (self.fewer, self.more),
+        };
+        side.saturating_sub(fewer).max(1)..side.saturating_add(more).min(64) + 1
+    }
 }
 
 /// About `usual` steps where s or t is 3, and at most a tenth of `all`.

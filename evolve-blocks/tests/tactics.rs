@@ -110,6 +110,7 @@ fn every_tactic_gives_a_valid_matrix_of_the_case_up_to_the_limits() {
         let first = under_groups(10..40, 4, steps, rng);
         for g in [
             first,
+            from_cores(10..40, 100, steps, rng),
             under_cycles(0..0, 100, steps, rng),
             under_fields(8..100, steps, rng),
             under_same_group(&first, 20..90, 0, steps, rng),

@@ -102,6 +102,7 @@ fn operators(brief: &Brief) -> Vec<(Operator, f64)> {
     vec![
         (Operator::Groups, 26.0),
         (Operator::Fields, 14.0),
+        (Operator::Cores, 8.0),
         (Operator::Cyclic, 5.0),
         (Operator::Cells, 1e3 / (case.m * case.n).max(100) as f64),
         (Operator::Classical, 0.5),

@@ -1,6 +1,6 @@
 //! Islands of MAP-Elites grids, with an archive and migration.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use evolve_support::random;
 use fastrand::Rng;
@@ -107,16 +107,18 @@ impl Population {
     }
 
     /// Favours the fittest, and among those the ones that have had few children.
+    ///
+    /// A value has one rank, however many members have reached it, so that they do not bury a slightly
+    /// worse find that may lead further.
     fn by_rank(&self, members: Vec<Member>, rng: &mut Rng) -> Option<Id> {
+        let value = |member: &Member| member.fitness as u64;
+        let values = BTreeSet::from_iter(members.iter().map(value));
         let weight = |member: &Member| {
-            let fitter = members
-                .iter()
-                .filter(|other| other.fitness.floor() > member.fitness);
+            let rank = values.range(value(member)..).count() as f64;
+            let equal = members.iter().filter(|other| value(other) == value(member));
             let children = self.children.get(&member.id).copied().unwrap_or(0);
-            (
-                member.id,
-                1.0 / ((1 + fitter.count()).pow(2) as f64 * f64::from(1 + children).powf(0.7)),
-            )
+            let crowding = (equal.count() as f64).sqrt() * f64::from(1 + children).powf(0.7);
+            (member.id, 1.0 / (rank.powf(1.5) * crowding))
         };
         random::weighted(members.iter().map(weight).collect(), rng)
     }
@@ -248,8 +250,6 @@ impl Member {
 
 #[cfg(test)]
 mod tests {
-    use std::collections::BTreeSet;
-
     use super::*;
     use crate::store::testing::entry;
 
@@ -304,6 +304,20 @@ mod tests {
             population.ranked()[0].id
         };
         assert_eq!([Selection::Score, Selection::Rank].map(fittest), [1, 2]);
+    }
+
+    #[test]
+    fn many_ties_for_the_lead_do_not_bury_the_next_best() {
+        let (mut population, phase) = (Population::default(), Phase::default());
+        for id in 0..10 {
+            let mut entry = entry(id, if id == 0 { 499 } else { 500 });
+            entry.verdict.lines = 1 << id;
+            population.add(&entry, &phase, Selection::Rank);
+        }
+        let (members, mut rng) = (population.ranked(), Rng::with_seed(1));
+        assert_eq!(members.len(), 10);
+        let draws = (0..1_000).map(|_| population.by_rank(members.clone(), &mut rng));
+        assert!((60..160).contains(&draws.filter(|&id| id == Some(0)).count()));
     }
 
     #[test]

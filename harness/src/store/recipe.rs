@@ -26,6 +26,7 @@ impl Recipe {
 pub enum Operator {
     // These start from nothing.
     Cells,
+    Cores,
     Cyclic,
     Fields,
     Groups,

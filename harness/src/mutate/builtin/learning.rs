@@ -1,6 +1,6 @@
 //! Which choices have paid on this case.
 
-use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
 use evolve_support::random;
 use fastrand::Rng;
@@ -19,7 +19,7 @@ const OTHER_OPERATOR: f64 = 0.3;
 pub struct Learner(Vec<(TriedRecipe, f64)>);
 
 impl Learner {
-    /// A find is rewarded by its rank among the finds so far, so rewards fall as the run moves on.
+    /// A value is rewarded by its rank among the values so far, so rewards fall as the run moves on.
     /// Equal finds share a reward, which leads away from a value that is only found again.
     pub fn new(tried: &[TriedRecipe]) -> Learner {
         let find = |tried: &TriedRecipe| {
@@ -28,14 +28,11 @@ impl Learner {
             })
         };
         let finds = Vec::from_iter(tried.iter().filter_map(find));
+        let values = BTreeSet::from_iter(finds.iter().copied());
         let reward = |ones: usize| {
-            let count = |order| {
-                finds
-                    .iter()
-                    .filter(|other| (*other).cmp(&ones) == order)
-                    .count() as f64
-            };
-            1.0 / (count(Ordering::Greater) + (count(Ordering::Equal) + 1.0) / 2.0)
+            let rank = values.range(ones..).count();
+            let equal = finds.iter().filter(|&&other| other == ones).count();
+            1.0 / (rank * equal) as f64
         };
         Learner(Vec::from_iter(
             tried

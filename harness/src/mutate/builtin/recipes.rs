@@ -3,6 +3,7 @@
 use evolve_support::random::log_uniform;
 use fastrand::Rng;
 
+use super::USUAL_STEPS;
 use super::edits::grouped;
 use super::learning::Learner;
 use crate::mutate::mutator::Proposal;
@@ -21,6 +22,8 @@ pub struct Writer {
     learner: Learner,
     recipe: Recipe,
     pub rng: Rng,
+    /// Whether the block has the steps to search under many orbits.
+    is_long: bool,
 }
 
 impl Writer {
@@ -29,6 +32,7 @@ impl Writer {
             learner,
             recipe: Recipe::of(Operator::Groups),
             rng,
+            is_long: false,
         }
     }
 
@@ -48,6 +52,7 @@ impl Writer {
             steps: &grouped(steps as f64),
             rng: "&mut rng",
         };
+        self.is_long = steps >= USUAL_STEPS;
         let (call, idea) = self.tactic(operator, &names);
         let (seed, polish) = (self.rng.u32(..1_000_000), grouped(steps as f64 / 16.0));
         let block = format!(
@@ -72,6 +77,10 @@ impl Writer {
             rng,
         } = names;
         self.recipe = Recipe::of(operator);
+        let groups: &[_] = match self.is_long {
+            true => &ALL_GROUPS,
+            false => &LARGE_GROUPS,
+        };
         let (start, idea) = match operator {
             Operator::Cells => (
                 "Matrix::zeros(case().0, case().1).tabu(".to_owned(),
@@ -86,8 +95,19 @@ impl Writer {
                 "search under cyclic groups",
             ),
             Operator::Fields => (
-                "under_fields(8..100, ".to_owned(),
+                match self.is_long {
+                    true => format!("under_fields({}, ", self.orbits(groups)),
+                    false => "under_fields(8..100, ".to_owned(),
+                },
                 "search under the affine maps of fields",
+            ),
+            Operator::Cores => (
+                format!(
+                    "from_cores({}, {}, ",
+                    self.orbits(groups),
+                    self.rng.usize(3..8)
+                ),
+                "search under random groups at smaller sizes, and add lines",
             ),
             Operator::Classical => (
                 "from_designs(".to_owned(),
@@ -96,7 +116,7 @@ impl Writer {
             Operator::SameGroup => (
                 format!(
                     "under_same_group(&{source}, {}, {}, ",
-                    self.orbits(&LARGE_GROUPS),
+                    self.orbits(groups),
                     self.reach()
                 ),
                 "other actions of the parent's groups",
@@ -123,11 +143,7 @@ impl Writer {
             Operator::Groups | Operator::Number | Operator::Steps | Operator::Cross => {
                 self.recipe.operator = Operator::Groups;
                 (
-                    format!(
-                        "under_groups({}, {}, ",
-                        self.orbits(&LARGE_GROUPS),
-                        self.reach()
-                    ),
+                    format!("under_groups({}, {}, ", self.orbits(groups), self.reach()),
                     "search under random groups",
                 )
             }
@@ -185,6 +201,13 @@ const LARGE_GROUPS: [(Orders, f64); 4] = [
     (Orders::Medium, 1.0),
     (Orders::Large, 1.0),
     (Orders::Huge, 0.3),
+];
+const ALL_GROUPS: [(Orders, f64); 5] = [
+    (Orders::Tiny, 0.25),
+    (Orders::Small, 1.3),
+    (Orders::Medium, 1.0),
+    (Orders::Large, 0.5),
+    (Orders::Huge, 0.1),
 ];
 const SMALL_GROUPS: [(Orders, f64); 3] = [
     (Orders::Tiny, 0.7),
