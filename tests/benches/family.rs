@@ -153,7 +153,7 @@ fn single() {
 }
 
 fn fill() {
-    for seed in 1..=3 {
+    for seed in 1..=10 {
         let fill = format!(
             "fill --cases 17-30x17-30 --forbid 4x5 --time 15s --records records --seed {seed}"
         );

@@ -47,7 +47,7 @@ enum Method {
 }
 
 impl Walk {
-    /// From the orbits that `start` mostly fills; `Matrix::zeros(0, 0)` is a fresh start.
+    /// From the orbits that `start` mostly fills (if invalid, those that fit, in random order); `Matrix::zeros(0, 0)` is a fresh start.
     ///
     /// Lines beyond the symmetry's size are fixed points, and a smaller matrix grows to fit it.
     #[track_caller]
