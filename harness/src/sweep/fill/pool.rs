@@ -253,7 +253,7 @@ fn the_gain_that_promises_most_is_passed_on_first_and_an_overtaken_one_never() {
     let asked = [7, 13].map(|side| Case::new(side - 1, side, 2, 2).unwrap());
     let mut pool = Pool::around(&asked.into(), &records, Finder::BLOCK);
     let circulant = |side: usize, steps: &[usize]| {
-        let row = |i| steps.iter().map(|step| 1 << ((i + step) % side)).sum();
+        let row = |i| steps.iter().map(|step| 1u64 << ((i + step) % side)).sum();
         let matrix = Matrix::from_masks(side, (0..side).map(row).collect()).unwrap();
         Held::new(matrix, (2, 2), Finder::BLOCK)
     };
