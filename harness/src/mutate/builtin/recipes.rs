@@ -3,11 +3,13 @@
 use evolve_support::random::log_uniform;
 use fastrand::Rng;
 
-use super::USUAL_STEPS;
 use super::edits::grouped;
 use super::learning::Learner;
 use crate::mutate::mutator::Proposal;
 use crate::store::recipe::{Operator, Orders, Recipe, SizeRange};
+
+/// From this many steps, a block has the time to search on many orbits.
+const LONG_STEPS: u64 = 100_000_000;
 
 /// The names by which a tactic's call reaches what it works on.
 pub struct Names<'a> {
@@ -22,7 +24,6 @@ pub struct Writer {
     learner: Learner,
     recipe: Recipe,
     pub rng: Rng,
-    /// Whether the block has the steps to search under many orbits.
     is_long: bool,
 }
 
@@ -52,7 +53,7 @@ impl Writer {
             steps: &grouped(steps as f64),
             rng: "&mut rng",
         };
-        self.is_long = steps >= USUAL_STEPS;
+        self.is_long = steps >= LONG_STEPS;
         let (call, idea) = self.tactic(operator, &names);
         let (seed, polish) = (self.rng.u32(..1_000_000), grouped(steps as f64 / 16.0));
         let block = format!(
